@@ -1,0 +1,51 @@
+import type { Field } from './field.js';
+import { decimalDigits } from './numbers.js';
+import { isList } from './objects.js';
+import { Invalid } from './values.js';
+
+export function integerRange(field: Field): readonly [min: bigint, max: bigint] {
+  return [BigInt(field.min ?? -(2n ** 63n)), BigInt(field.max ?? 2n ** 63n - 1n)];
+}
+
+/** Says why a value in wire form is too long, too large or too precise for its field, if it is. */
+export function checkBounds(field: Field, value: unknown): Invalid | undefined {
+  const reason = value === null ? undefined : excess(field, value);
+  return reason === undefined ? undefined : new Invalid(reason);
+}
+
+function excess(field: Field, value: unknown): string | undefined {
+  const { maxLength = Infinity, precision = Infinity, scale } = field;
+  const text = value as string;
+  switch (field.type) {
+    case 'string':
+      return text.length > maxLength && [...text].length > maxLength
+        ? `must have at most ${maxLength} characters`
+        : undefined;
+    case 'binary':
+      return Buffer.byteLength(text, 'base64') > maxLength ? `must have at most ${maxLength} bytes` : undefined;
+    case 'integer': {
+      const [min, max] = integerRange(field);
+      return BigInt(text) < min || BigInt(text) > max ? `must be from ${min} to ${max}` : undefined;
+    }
+    case 'decimal': {
+      const digits = decimalDigits(text);
+      if (!digits) return 'has too many digits';
+      if (digits.fraction.length > (scale ?? Infinity)) return `must have at most ${scale} digits after the point`;
+      const room = precision - (scale ?? 0);
+      return digits.whole.length > room ? `must have at most ${room} digits before the point` : undefined;
+    }
+    case 'array': {
+      const { items } = field;
+      const fault =
+        items &&
+        isList(value) &&
+        value
+          .flat(Infinity)
+          .map((entry) => checkBounds(items, entry))
+          .find(Boolean);
+      return fault ? `has an entry that ${fault.reason}` : undefined;
+    }
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,63 @@
+import { STATUS_CODES } from 'node:http';
+
+/** One fault in a request's data. `field` is a dotted path, such as `albums.1.Title`. */
+export interface FieldError {
+  readonly field: string;
+  readonly message: string;
+}
+
+export interface ApiErrorOptions {
+  /** The app's own code for this error. Default: 0. */
+  readonly code?: number | string;
+  /** Headers to send with the answer. */
+  readonly headers?: Readonly<Record<string, string | readonly string[]>>;
+  /** The faults of a failed validation. They are the body of the answer. */
+  readonly errors?: readonly FieldError[];
+  readonly cause?: unknown;
+}
+
+/**
+ * An error whose message is written for the client. Any Express error handler understands it.
+ *
+ * @example
+ * throw new ApiError(409, 'The order has already shipped.', { code: 2001 });
+ * throw ApiError.validation([{ field: 'email', message: 'email is taken.' }]);
+ */
+export class ApiError extends Error {
+  override readonly name: string = 'ApiError';
+  readonly status: number;
+  readonly code: number | string;
+  readonly headers: Readonly<Record<string, string | readonly string[]>>;
+  readonly errors: readonly FieldError[] | undefined;
+  /** Tells handlers written for http-errors that the message may be shown. */
+  readonly expose = true;
+
+  constructor(status: number, message?: string, options: ApiErrorOptions = {}) {
+    if (!isErrorStatus(status)) {
+      throw new TypeError(`ApiError: the first argument must be a status from 400 to 599, not ${String(status)}.`);
+    }
+    super(message ?? statusText(status), 'cause' in options ? { cause: options.cause } : undefined);
+    this.status = status;
+    this.code = options.code ?? 0;
+    this.headers = options.headers ?? {};
+    this.errors = options.errors;
+  }
+
+  /** A 422 that lists faults by field. */
+  static validation(errors: readonly FieldError[]): ApiError {
+    return new ApiError(422, errors[0]?.message ?? 'Data validation failed.', { errors });
+  }
+}
+
+export function isErrorStatus(status: unknown): status is number {
+  return Number.isInteger(status) && (status as number) >= 400 && (status as number) <= 599;
+}
+
+export function statusText(status: number): string {
+  return STATUS_CODES[status] ?? 'Error';
+}
+
+/** A client's text for use in a message: quoted, and cut so that the answer stays small. */
+export function quote(text: string): string {
+  return `"${text.length > 80 ? `${text.slice(0, 80).toWellFormed()}…` : text}"`;
+}

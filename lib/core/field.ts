@@ -1,0 +1,59 @@
+/**
+ * The type of a field. Records hold every value in the form that it has on the wire:
+ *
+ * - `string`, `uuid` (lower case), `objectId` (24 hex digits), `binary` (base64): a string
+ * - `integer`: a number, or a string of digits beyond 2^53
+ * - `decimal`: a string at the field's scale; `float`: a number; `boolean`: a boolean
+ * - `date` `2024-03-01`, `time` `12:00:00`, `datetime` `2024-03-01T12:00:00`, `timestamp` `2024-03-01T12:00:00Z`;
+ *   a fraction of a second is written in groups of three digits, and left out when it is zero
+ * - `json`: any JSON value; `array`: a list of `items`; `scalar`: a string or a number, for untyped columns
+ */
+export type FieldType = (typeof FIELD_TYPES)[number];
+
+export const FIELD_TYPES = [
+  'string',
+  'integer',
+  'decimal',
+  'float',
+  'boolean',
+  'date',
+  'time',
+  'datetime',
+  'timestamp',
+  'uuid',
+  'objectId',
+  'binary',
+  'json',
+  'array',
+  'scalar',
+] as const;
+
+/** What a model says about one of its fields. Validation and the OpenAPI document follow from it. */
+export interface Field {
+  readonly type: FieldType;
+  readonly nullable?: boolean;
+  /** The storage supplies a value when a create leaves the field out. */
+  readonly hasDefault?: boolean;
+  /** The storage always makes the value (an auto-increment key, a generated column), so clients cannot write it. */
+  readonly generated?: boolean;
+  /** Code points of a `string`, bytes of a `binary`. */
+  readonly maxLength?: number;
+  /** The range of an `integer`. Default: that of a signed 64-bit number. */
+  readonly min?: number | bigint;
+  readonly max?: number | bigint;
+  /** All digits of a `decimal`, and those after the point. */
+  readonly precision?: number;
+  readonly scale?: number;
+  /** The only values that a `string` may take. */
+  readonly values?: readonly string[];
+  /** The entries of an `array`. */
+  readonly items?: Field;
+}
+
+/** A record: field names and their values, each in the form that {@link FieldType} describes. */
+export type Row = Record<string, unknown>;
+
+/** Whether values of the field can be compared, and so filtered and sorted by. */
+export function isComparable(field: Field): boolean {
+  return field.type !== 'json' && field.type !== 'array';
+}

@@ -1,0 +1,104 @@
+import type { Condition, FieldPairs } from './condition.js';
+import type { Field, Row } from './field.js';
+
+export interface SortKey {
+  readonly field: string;
+  readonly descending: boolean;
+}
+
+/** What to find, in terms that belong to no database. */
+export interface Query {
+  readonly where?: Condition;
+  readonly order?: readonly SortKey[];
+  readonly limit?: number;
+  readonly offset?: number;
+  /** Inside a transaction: read the latest rows, and keep other writers off them until it ends. */
+  readonly lock?: boolean;
+}
+
+/** The rows of another model that a query is joined to. */
+export interface Join {
+  readonly model: ModelAdapter;
+  /** Pairs of a field of the queried model and a field of `model`. */
+  readonly on: FieldPairs;
+  readonly where: Condition;
+}
+
+/**
+ * Storage for one kind of record. It knows nothing of HTTP or access rules.
+ *
+ * Values go in and come out in the form that {@link FieldType} describes, and a row that comes out has every
+ * field, is a plain object and is the caller's to keep. A failure that a client can cause is a {@link ModelError}.
+ * `express-rest-stack/testing` checks all of this.
+ */
+export interface ModelAdapter<R extends object = object> {
+  /** The table or collection. */
+  readonly name: string;
+  readonly fields: Readonly<Record<string, Field>>;
+  /** The fields that identify a row. Without any, the model is a read-only list. */
+  readonly key: readonly string[];
+  /** Whether null sorts after every value in ascending order. Default: before. */
+  readonly nullsLast?: boolean;
+
+  find(query?: Query): Promise<R[]>;
+  count(where?: Condition): Promise<number>;
+  /** Gives the stored row, with its defaults and generated values. */
+  create(values: Row): Promise<R>;
+  /** Gives the stored row, or `undefined` if no row has the key. `values` may be empty. */
+  update(key: Row, values: Row): Promise<R | undefined>;
+  /** Gives the number of rows deleted. */
+  delete(where: Condition): Promise<number>;
+
+  /**
+   * Runs `work` all or nothing. Every call that `work` makes, to any model of the same database, is part of the
+   * transaction; calls from elsewhere neither join nor see it. Inside another transaction, it joins that one.
+   */
+  transaction<T>(work: () => Promise<T>): Promise<T>;
+
+  /**
+   * Whether one query can reach both models. Only then is this model given `some` and `none` conditions on
+   * `other`, or asked for `findJoined`; otherwise the same result is put together from several queries.
+   */
+  canJoin?(other: ModelAdapter): boolean;
+  /** An inner join: one pair for each matching row of this model and row of `join.model`. */
+  findJoined?(query: Query, join: Join): Promise<[row: R, joined: Row][]>;
+}
+
+/**
+ * - `duplicate`: a key or unique value is taken
+ * - `missingParent`: a foreign key refers to no row
+ * - `stillReferenced`: other rows refer to this one
+ * - `refusedValue`: out of range, against a check constraint, or otherwise not storable
+ * - `unavailable`: the storage cannot be reached, or gave up waiting; trying again may work
+ */
+export type ModelErrorKind = keyof typeof FAILURES;
+
+const FAILURES = {
+  duplicate: [409, 'A record with the same unique values already exists.'],
+  missingParent: [422, 'The record that it refers to does not exist.'],
+  stillReferenced: [409, 'Other records still refer to this record.'],
+  refusedValue: [422, 'The database refused the value.'],
+  unavailable: [503, 'The database is unavailable. Try again shortly.'],
+} as const;
+
+/** A failure of a model adapter. Its message is safe to show; the driver's own error is its `cause`. */
+export class ModelError extends Error {
+  override readonly name = 'ModelError';
+  readonly status: number;
+  /** The fields to blame, where the storage tells. */
+  readonly fields: readonly string[];
+
+  constructor(
+    readonly kind: ModelErrorKind,
+    { fields = [], cause }: { readonly fields?: readonly string[]; readonly cause?: unknown } = {},
+  ) {
+    super(FAILURES[kind][1], { cause });
+    this.status = FAILURES[kind][0];
+    this.fields = fields;
+  }
+}
+
+export function isModelAdapter(value: unknown): value is ModelAdapter {
+  const model = value as Partial<ModelAdapter> | null | undefined;
+  return typeof model?.find === 'function' && typeof model.fields === 'object' && Array.isArray(model.key);
+}

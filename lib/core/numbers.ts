@@ -1,0 +1,33 @@
+/** The wire form of an integer: a number while that is exact, and a string beyond. */
+export function wireInteger(value: bigint): number | string {
+  const number = Number(value);
+  return Number.isSafeInteger(number) ? number : value.toString();
+}
+
+export interface DecimalDigits {
+  readonly negative: boolean;
+  /** Without leading zeros, so empty below 1. */
+  readonly whole: string;
+  /** Without trailing zeros. */
+  readonly fraction: string;
+}
+
+const DECIMAL = /^([+-]?)(?=\.?\d)(\d{0,1000})(?:\.(\d{0,1000}))?(?:e([+-]?\d{1,3}))?$/i;
+
+/** The digits of a number written in decimal, with or without an exponent. */
+export function decimalDigits(text: string): DecimalDigits | undefined {
+  const match = DECIMAL.exec(text);
+  if (!match) return undefined;
+  const [, sign, before = '', after = '', exponent = '0'] = match;
+  const point = before.length + Number(exponent);
+  const digits = '0'.repeat(Math.max(0, -point)) + (before + after).padEnd(point, '0');
+  const whole = digits.slice(0, Math.max(0, point)).replace(/^0+/, '');
+  const fraction = digits.slice(Math.max(0, point)).replace(/0+$/, '');
+  return { negative: sign === '-' && whole + fraction !== '', whole, fraction };
+}
+
+/** The wire form of a decimal: padded to `scale`, and never rounded. */
+export function wireDecimal({ negative, whole, fraction }: DecimalDigits, scale = 0): string {
+  const padded = fraction.padEnd(scale, '0');
+  return `${negative ? '-' : ''}${whole || '0'}${padded && '.'}${padded}`;
+}

@@ -1,0 +1,34 @@
+/** A value, or a promise of it. Every callback may be async. */
+export type Awaitable<T> = T | Promise<T>;
+
+/** True for `{}` and `Object.create(null)`; false for arrays, dates and other instances. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null;
+}
+
+/** `Array.isArray` that keeps the item type of a readonly list, and gives `unknown` items otherwise. */
+export const isList = Array.isArray as (value: unknown) => value is readonly unknown[];
+
+/** Reads a member by a name that a client chose, so that `constructor` finds nothing. */
+export function own<T>(object: Readonly<Record<string, T>>, name: string): T | undefined {
+  return Object.hasOwn(object, name) ? object[name] : undefined;
+}
+
+export function toList<T>(value: T | readonly T[]): readonly T[] {
+  return Array.isArray(value) ? (value as readonly T[]) : [value as T];
+}
+
+export function pick<T>(object: Readonly<Record<string, T>>, names: Iterable<string>): Record<string, T> {
+  const picked: Record<string, T> = {};
+  for (const name of names) picked[name] = object[name] as T;
+  return picked;
+}
+
+/** Appends to the list that `groups` holds for `key`. */
+export function addTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
+  const group = groups.get(key);
+  if (group) group.push(value);
+  else groups.set(key, [value]);
+}

@@ -1,0 +1,114 @@
+import { inUtc, parseMoment, parseTime, type Moment } from './dates.js';
+import type { Field, FieldType } from './field.js';
+import { LongNumber, withoutLongNumbers } from './json.js';
+import { decimalDigits, wireDecimal, wireInteger } from './numbers.js';
+import { isList } from './objects.js';
+
+/** Why a value does not fit a field. `reason` continues a sentence that starts with the field's name. */
+export class Invalid {
+  constructor(readonly reason: string) {}
+}
+
+/** Converts what a client or a callback gave, other than null, to the field's wire form; or gives an `Invalid`. */
+export function readValue(field: Field, input: unknown): unknown {
+  return READERS[field.type](input, field);
+}
+
+const BOOLEANS = new Map([
+  ...['true', '1', 'on', 'yes'].map((word) => [word, true] as const),
+  ...['false', '0', 'off', 'no'].map((word) => [word, false] as const),
+]);
+const UUID = /^([\da-f]{8})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{12})$/;
+const ROUNDED = new Invalid('is too large to be exact as a JSON number here. Send it as a string');
+
+const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
+  string(input, { values }) {
+    if (typeof input !== 'string') return new Invalid('must be a string');
+    if (!input.isWellFormed()) return new Invalid('must be valid Unicode, but holds half a surrogate pair');
+    return !values || values.includes(input) ? input : new Invalid(`must be one of: ${values.join(', ')}`);
+  },
+
+  integer(input) {
+    if (Number.isSafeInteger(input)) return (input as number) + 0;
+    if (Number.isInteger(input)) return ROUNDED;
+    const digits = decimalDigits(spelling(input));
+    return digits?.fraction === '' ? wireInteger(BigInt(wireDecimal(digits))) : new Invalid('must be an integer');
+  },
+
+  decimal(input, { scale }) {
+    if (Number.isInteger(input) && !Number.isSafeInteger(input)) return ROUNDED;
+    const digits = decimalDigits(spelling(input));
+    return digits ? wireDecimal(digits, scale) : new Invalid('must be a number, such as 1234.5');
+  },
+
+  float(input) {
+    const text = spelling(input);
+    const number = decimalDigits(text) ? Number(text) : NaN;
+    return Number.isFinite(number) ? number : new Invalid('must be a number, such as 1234.5');
+  },
+
+  boolean: (input) => BOOLEANS.get(spelling(input).toLowerCase()) ?? new Invalid('must be true or false'),
+
+  date(input) {
+    const moment = readMoment(input);
+    return moment?.time === '00:00:00' ? moment.date : new Invalid('must be a date, such as 2024-03-01');
+  },
+
+  time: (input) => parseTime(spelling(input)) ?? new Invalid('must be a time, such as 12:00:00'),
+
+  datetime(input) {
+    const moment = readMoment(input);
+    if (!moment) return new Invalid('must be a date and time, such as 2024-03-01T12:00:00');
+    if (moment.offset !== 0) return new Invalid('has no time zone, so it must be written without an offset');
+    return `${moment.date}T${moment.time}`;
+  },
+
+  timestamp(input) {
+    const moment = readMoment(input);
+    return (moment && inUtc(moment)) ?? new Invalid('must be a date and time, such as 2024-03-01T12:00:00Z');
+  },
+
+  uuid: (input) => UUID.exec(spelling(input).toLowerCase())?.slice(1).join('-') ?? new Invalid('must be a UUID'),
+
+  objectId(input) {
+    const text = spelling(input).toLowerCase();
+    return /^[\da-f]{24}$/.test(text) ? text : new Invalid('must be 24 hexadecimal digits');
+  },
+
+  binary(input) {
+    if (input instanceof Uint8Array) return Buffer.from(input).toString('base64');
+    // Line breaks are MIME's. A space is not skipped: it is a plus sign that a form has mangled.
+    const text = typeof input === 'string' ? input.replace(/[\r\n]/g, '') : undefined;
+    const isBase64 = text !== undefined && /^[\w+/-]*={0,2}$/.test(text) && text.replace(/=+$/, '').length % 4 !== 1;
+    return isBase64 ? Buffer.from(text, 'base64').toString('base64') : new Invalid('must be base64');
+  },
+
+  json: withoutLongNumbers,
+
+  array(input, field) {
+    if (!isList(input)) return new Invalid('must be a list');
+    const item = field.items ?? { type: 'json' };
+    const values = input.map((entry) => {
+      if (entry === null) return null;
+      return readValue(isList(entry) && item.type !== 'json' ? field : item, entry);
+    });
+    const fault = values.find((value) => value instanceof Invalid);
+    return fault ? new Invalid(`has an entry that ${fault.reason}`) : values;
+  },
+
+  scalar(input, field) {
+    if (input instanceof LongNumber || Number.isFinite(input)) return withoutLongNumbers(input);
+    return typeof input === 'string' ? READERS.string(input, field) : new Invalid('must be a string or a number');
+  },
+};
+
+/** The text of a single value without the spaces around it; empty for anything else, which no reader accepts. */
+function spelling(input: unknown): string {
+  if (typeof input === 'string') return input.trim();
+  if (input instanceof LongNumber) return input.value;
+  return typeof input === 'number' || typeof input === 'bigint' || typeof input === 'boolean' ? String(input) : '';
+}
+
+function readMoment(input: unknown): Moment | undefined {
+  return parseMoment(input instanceof Date ? (input.toJSON() ?? '') : spelling(input));
+}

@@ -1,0 +1,24 @@
+import type { IncomingMessage } from 'node:http';
+import { DEFAULT_LIMITS, type Limits } from '../core/limits.js';
+
+/** What the middleware of one request tell each other. */
+export interface RequestState {
+  /** The action that a controller chose for the request. */
+  action: string | undefined;
+  /** Tells controllers apart, and is the same in every process and for every spelling of the URL. */
+  controller: string | undefined;
+  /** The public URL of the app's root, without a trailing slash. */
+  baseUrl: string | undefined;
+  limits: Limits;
+}
+
+const STATE = Symbol('express-rest-stack');
+
+export function stateOf(req: IncomingMessage): RequestState {
+  return ((req as { [STATE]?: RequestState })[STATE] ??= {
+    action: undefined,
+    controller: undefined,
+    baseUrl: undefined,
+    limits: DEFAULT_LIMITS,
+  });
+}
