@@ -45,7 +45,14 @@ export class ApiError extends Error {
 
   /** A 422 that lists faults by field. */
   static validation(errors: readonly FieldError[]): ApiError {
-    return new ApiError(422, errors[0]?.message ?? 'Data validation failed.', { errors });
+    return new ApiError(
+      422,
+      errors
+        .slice(0, 10)
+        .map(({ message }) => message)
+        .join(' ') || 'Data validation failed.',
+      { errors },
+    );
   }
 }
 

@@ -1,0 +1,76 @@
+import { integerRange } from '../core/bounds.js';
+import { anyOf, equals, not, NOTHING, oneOf, type Condition } from '../core/condition.js';
+import { isComparable, type Field } from '../core/field.js';
+import { limitNote, type Limits } from '../core/limits.js';
+import { wireInteger } from '../core/numbers.js';
+import { isList } from '../core/objects.js';
+import { Invalid, readValue } from '../core/values.js';
+import type { NamedField } from './target.js';
+
+export const OPERATORS = ['eq', 'neq', 'gt', 'gte', 'lt', 'lte', 'in', 'nin', 'like'] as const;
+export type Operator = (typeof OPERATORS)[number];
+
+export interface ComparisonRules {
+  /** Bracket form, where every value is text and `NULL` means null. */
+  readonly textual: boolean;
+  readonly limits: Limits;
+}
+
+/** The condition for `field operator operand`, or why there is none. */
+export function comparison(
+  { name, field }: NamedField,
+  operator: Operator,
+  operand: unknown,
+  rules: ComparisonRules,
+): Condition | Invalid {
+  if (operator === 'like') {
+    if (field.type !== 'string' && field.type !== 'scalar') return new Invalid('is not text, so "like" does not apply');
+    const value = readOperand({ type: 'string' }, operand, false);
+    if (value === null) return new Invalid('cannot be "like" null');
+    return value instanceof Invalid ? value : { op: 'like', field: name, value: value as string };
+  }
+  if (operator === 'in' || operator === 'nin') {
+    const condition = membership({ name, field }, operand, rules);
+    return operator === 'in' || condition instanceof Invalid ? condition : not(condition);
+  }
+
+  const value = readOperand(field, operand, rules.textual);
+  if (value instanceof Invalid) return value;
+  if (value !== null) return beyondRange({ name, field }, operator, value) ?? { op: operator, field: name, value };
+  if (operator === 'eq' || operator === 'neq') return { op: operator === 'eq' ? 'null' : 'notNull', field: name };
+  return new Invalid(`cannot be compared with null by "${operator}"`);
+}
+
+function membership(named: NamedField, operand: unknown, { textual, limits }: ComparisonRules): Condition | Invalid {
+  const entries = isList(operand) ? operand : [operand];
+  if (entries.length > limits.listValues) return new Invalid(`has too many values. ${limitNote(limits, 'listValues')}`);
+  // `filter[id][in]=` and `filter[id][in][]=` are the ways to write an empty list in bracket form.
+  if (textual && entries.length === 1 && entries[0] === '' && (operand === '' || named.field.type !== 'string')) {
+    return NOTHING;
+  }
+  const values = entries.map((entry) => readOperand(named.field, entry, textual));
+  const fault = values.find((value) => value instanceof Invalid);
+  if (fault) return fault;
+  const tuples = values.filter((value) => value !== null && !beyondRange(named, 'eq', value)).map((value) => [value]);
+  return anyOf([oneOf([named.name], tuples), values.includes(null) ? equals(named.name, null) : NOTHING]);
+}
+
+function readOperand(field: Field, operand: unknown, textual: boolean): unknown {
+  if (operand === null || (textual && operand === 'NULL')) return null;
+  if (operand === undefined) return new Invalid('is compared with undefined');
+  if (!isComparable(field)) return new Invalid('can only be compared with null');
+  return readValue(
+    field,
+    field.type === 'string' && Number.isSafeInteger(operand) ? String(operand as number) : operand,
+  );
+}
+
+/** Restates a comparison with an integer that the column cannot hold, which a database would refuse to read. */
+function beyondRange({ name, field }: NamedField, operator: Operator, value: unknown): Condition | undefined {
+  if (field.type !== 'integer') return undefined;
+  const [min, max] = integerRange(field);
+  const integer = BigInt(value as string);
+  if (integer >= min && integer <= max) return undefined;
+  const matchesAll = operator === 'neq' || operator.startsWith(integer > max ? 'lt' : 'gt');
+  return { op: matchesAll ? 'lte' : 'gt', field: name, value: wireInteger(max) };
+}

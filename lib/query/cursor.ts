@@ -1,0 +1,66 @@
+import { checkBounds } from '../core/bounds.js';
+import { allOf, equals, type Condition } from '../core/condition.js';
+import type { Row } from '../core/field.js';
+import type { ModelAdapter, SortKey } from '../core/model.js';
+import { isList, isPlainObject, own, pick } from '../core/objects.js';
+import { Invalid, readValue } from '../core/values.js';
+import { ParameterError } from './parameters.js';
+
+// A cursor travels in the Link header, which must stay small.
+const LONGEST_CURSOR = 1024;
+
+const spell = (order: readonly SortKey[]): string =>
+  order.map((key) => (key.descending ? '-' : '+') + key.field).join();
+const encode = (content: unknown): string => Buffer.from(JSON.stringify(content)).toString('base64url');
+
+/** Marks the place after `row`: by its sort values, or by its key alone if those are too long. */
+export function writeCursor(model: ModelAdapter, order: readonly SortKey[], row: Row): string {
+  const fields = order.map(({ field }) => field);
+  const cursor = encode([spell(order), pick(row, fields)]);
+  return cursor.length <= LONGEST_CURSOR ? cursor : encode([spell(order), pick(row, model.key)]);
+}
+
+/** The values in a cursor: those of the key at least. */
+export function readCursor(model: ModelAdapter, order: readonly SortKey[], cursor: string, parameter: string): Row {
+  const refuse = (): ParameterError =>
+    new ParameterError(parameter, `"${parameter}" is not a cursor of this list in this order. Follow the next link.`);
+  let content: unknown;
+  try {
+    content = JSON.parse(Buffer.from(cursor, 'base64url').toString());
+  } catch {
+    throw refuse();
+  }
+  const [madeFor, given] = isList(content) ? content : [];
+  if (madeFor !== spell(order) || !isPlainObject(given)) throw refuse();
+
+  const values: Row = {};
+  for (const { field: name } of order) {
+    const field = model.fields[name]!;
+    const input = own(given, name);
+    if (input === undefined && !model.key.includes(name)) continue;
+    const value = input === null ? null : readValue(field, input);
+    if (value instanceof Invalid || (field.type === 'integer' && checkBounds(field, value))) throw refuse();
+    values[name] = value;
+  }
+  return values;
+}
+
+/**
+ * The rows after `last`, as conditions to run in turn until the page is full. Each is one range of an index on the
+ * order, which a single condition with ORs would not be.
+ */
+export function rangesAfter(model: ModelAdapter, order: readonly SortKey[], last: Row): Condition[] {
+  return order
+    .map(({ field, descending }, position) => {
+      const ties = order.slice(0, position).map((key) => equals(key.field, last[key.field]));
+      const nullsFollow = Boolean(model.nullsLast) !== descending;
+      const value = last[field];
+      const ranges: Condition[] = [];
+      if (value !== null) ranges.push({ op: descending ? 'lt' : 'gt', field, value });
+      if (value !== null && nullsFollow && model.fields[field]!.nullable) ranges.push({ op: 'null', field });
+      if (value === null && !nullsFollow) ranges.push({ op: 'notNull', field });
+      return ranges.map((range) => allOf([...ties, range]));
+    })
+    .reverse()
+    .flat();
+}

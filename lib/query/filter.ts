@@ -1,0 +1,128 @@
+import { allOf, anyOf, EVERYTHING, not, NOTHING, type Condition } from '../core/condition.js';
+import { ApiError, quote } from '../core/errors.js';
+import { parseJson } from '../core/json.js';
+import { limitNote, type Limits } from '../core/limits.js';
+import { isList, isPlainObject } from '../core/objects.js';
+import { suggestion } from '../core/options.js';
+import { Invalid } from '../core/values.js';
+import { comparison, OPERATORS, type ComparisonRules, type Operator } from './comparison.js';
+import { splitPath } from './parameters.js';
+import type { NamedField, QueryTarget } from './target.js';
+
+/**
+ * The filter language as an object: what `filter={json}` takes, and what a scope is written in.
+ *
+ * @example
+ * { status: 'paid', total: { gte: 100 }, or: [{ 'customer.country': 'BR' }, { note: null }] }
+ */
+export type Filter = Readonly<Record<string, unknown>>;
+
+/** A 422 on the filter parameter. */
+export class FilterError extends ApiError {
+  constructor(
+    readonly parameter: string,
+    message: string,
+  ) {
+    super(422, message, { errors: [{ field: parameter, message }] });
+  }
+}
+
+interface Reading extends ComparisonRules {
+  readonly fail: (message: string) => Error;
+  /** Whether `id: 'abc'` on an integer may match nothing instead of failing. Never so under a `not`. */
+  readonly lenient: boolean;
+  readonly levels: number;
+  readonly relations: number;
+}
+
+/** Reads a client's filter, in bracket form or as JSON. */
+export async function readFilter(
+  input: unknown,
+  target: QueryTarget,
+  parameter: string,
+  limits: Limits,
+): Promise<Condition> {
+  if (input === '') return EVERYTHING;
+  const fail = (message: string): Error => new FilterError(parameter, message);
+  const textual = typeof input !== 'string';
+  let filter = input;
+  try {
+    if (typeof input === 'string') filter = parseJson(input);
+  } catch {
+    throw fail(`Write the filter as ${parameter}[field]=value or as a JSON object. This is not valid JSON.`);
+  }
+  return readGroup(filter, target, { textual, limits, fail, lenient: false, levels: 0, relations: 0 });
+}
+
+/** Reads a filter that the app wrote. A fault in it is the app's error, not the client's. */
+export function readAppFilter(filter: unknown, target: QueryTarget, owner: string, limits: Limits): Promise<Condition> {
+  const fail = (message: string): Error => new TypeError(`${owner}: ${message}`);
+  // Its values often come from the URL, as in /users/:userId/posts, where a wrong one is no server error.
+  const reading = { textual: false, limits: { ...limits, listValues: Infinity }, lenient: true };
+  return readGroup(filter, target, { ...reading, fail, levels: 0, relations: 0 });
+}
+
+async function readGroup(filter: unknown, target: QueryTarget, outer: Reading): Promise<Condition> {
+  const reading = { ...outer, levels: outer.levels + 1 };
+  if (!isPlainObject(filter)) throw reading.fail('A filter must be an object of fields and values.');
+  if (reading.levels > reading.limits.nesting) {
+    throw reading.fail(`The filter is nested too deeply. ${limitNote(reading.limits, 'nesting')}`);
+  }
+  const conditions: Condition[] = [];
+  for (const [name, value] of Object.entries(filter)) conditions.push(await readEntry(name, value, target, reading));
+  return allOf(conditions);
+}
+
+async function readEntry(name: string, value: unknown, target: QueryTarget, reading: Reading): Promise<Condition> {
+  const field = target.field(name);
+  const isKeyword = name === 'and' || name === 'or' || name === 'not';
+  if (field && !(isKeyword && holdsFilters(value))) return readComparisons(name, field, value, reading);
+  if (name === 'not') return not(await readGroup(value, target, { ...reading, lenient: false }));
+  if (isKeyword) {
+    if (!isList(value)) throw reading.fail(`"${name}" takes a list of filters, as in [${name}][0][field]=value.`);
+    const conditions: Condition[] = [];
+    for (const filter of value) conditions.push(await readGroup(filter, target, reading));
+    return name === 'and' ? allOf(conditions) : anyOf(conditions);
+  }
+
+  const [relation, rest] = target.hasRelation(name)
+    ? [name]
+    : (splitPath(name, (head) => target.hasRelation(head)) ?? []);
+  if (relation === undefined) {
+    if (target.names().includes(name)) throw reading.fail(`Records cannot be filtered by ${quote(name)}.`);
+    throw reading.fail(`Unknown field ${quote(name)} in the filter.${suggestion(name, target.names())}`);
+  }
+  const deeper = { ...reading, relations: reading.relations + 1 };
+  if (deeper.relations > reading.limits.expandDepth) {
+    throw reading.fail(`The filter goes through too many relations. ${limitNote(reading.limits, 'expandDepth')}`);
+  }
+  if (rest === undefined && !isPlainObject(value)) {
+    throw reading.fail(`${quote(name)} is a relation. Name one of its fields, as in ${quote(`${name}.field`)}.`);
+  }
+  return target.having(relation, (related) =>
+    rest === undefined ? readGroup(value, related, deeper) : readEntry(rest, value, related, deeper),
+  );
+}
+
+function readComparisons(name: string, field: NamedField, value: unknown, reading: Reading): Condition {
+  const entries = isPlainObject(value) ? Object.entries(value) : [[isList(value) ? 'in' : 'eq', value] as const];
+  if (entries.length === 0) throw reading.fail(`${quote(name)} is given no operator.`);
+  return allOf(
+    entries.map(([operator, operand]) => {
+      if (!isOperator(operator)) {
+        throw reading.fail(`Unknown operator ${quote(operator)} for ${quote(name)}. Use ${OPERATORS.join(', ')}.`);
+      }
+      const condition = comparison(field, operator, operand, reading);
+      if (!(condition instanceof Invalid)) return condition;
+      if (reading.lenient && operator === 'eq' && typeof operand === 'string') return NOTHING;
+      throw reading.fail(`${quote(name)} ${condition.reason.replace(/\.$/, '')}.`);
+    }),
+  );
+}
+
+const isOperator = (name: string): name is Operator => (OPERATORS as readonly string[]).includes(name);
+
+/** Tells the keywords from columns that happen to be named `and`, `or` or `not`. */
+function holdsFilters(value: unknown): boolean {
+  return isList(value) ? value.every(isPlainObject) : isPlainObject(value) && !Object.keys(value).every(isOperator);
+}

@@ -1,0 +1,66 @@
+import { quote } from '../core/errors.js';
+import { ParameterError, singleValue, type Parameters } from './parameters.js';
+
+/** The names of the paging parameters. */
+export interface PageParameters {
+  readonly page: string;
+  readonly perPage: string;
+  readonly cursor: string;
+}
+
+export interface PageSizes {
+  readonly perPage: number;
+  readonly maxPerPage: number;
+}
+
+/** The page that a client asks for. */
+export interface PageRequest {
+  /** From 1. */
+  readonly number: number;
+  readonly size: number;
+  /** Set in cursor paging, and empty for its first page. */
+  readonly cursor: string | undefined;
+}
+
+/** Where a list of records stands in the whole. */
+export interface Page {
+  readonly size: number;
+  /** `undefined` in cursor paging. */
+  readonly number: number | undefined;
+  /** `undefined` when the records were not counted. */
+  readonly total: number | undefined;
+  readonly hasNext: boolean;
+  readonly nextCursor?: string | undefined;
+}
+
+// Far past the end of any table, and small enough for every database to take as an offset.
+const LAST_PAGE = 2 ** 31 - 1;
+
+export function readPageRequest(parameters: Parameters, names: PageParameters, sizes: PageSizes): PageRequest {
+  const number = wholeNumber(parameters, names.page, LAST_PAGE);
+  const cursor = singleValue(parameters, names.cursor);
+  if (cursor !== undefined && number !== undefined) {
+    throw new ParameterError(names.cursor, `Use either "${names.page}" or "${names.cursor}", not both.`);
+  }
+  const size = wholeNumber(parameters, names.perPage, sizes.maxPerPage) ?? sizes.perPage;
+  return { number: number ?? 1, size, cursor };
+}
+
+export function offsetOf({ number, size }: PageRequest): number {
+  return (number - 1) * size;
+}
+
+export function countedPage({ number, size }: PageRequest, total: number): Page {
+  return { number, size, total, hasNext: number * size < total };
+}
+
+export function pageCount({ total, size }: Page): number | undefined {
+  return total === undefined ? undefined : Math.ceil(total / size);
+}
+
+function wholeNumber(parameters: Parameters, name: string, max: number): number | undefined {
+  const text = singleValue(parameters, name)?.trim();
+  if (!text) return undefined;
+  if (!/^[+-]?\d+$/.test(text)) throw new ParameterError(name, `"${name}" must be a whole number, not ${quote(text)}.`);
+  return Math.min(Math.max(Number(text), 1), max);
+}

@@ -1,0 +1,18 @@
+import type { Condition } from '../core/condition.js';
+import type { Field } from '../core/field.js';
+
+/** A field under its stored name. */
+export interface NamedField {
+  readonly name: string;
+  readonly field: Field;
+}
+
+/** The names that a filter or a sort may use. Whatever it leaves out does not exist for them. */
+export interface QueryTarget {
+  field(name: string): NamedField | undefined;
+  hasRelation(name: string): boolean;
+  /** The condition that some related record matches what `describe` reads from the related target. */
+  having(relation: string, describe: (related: QueryTarget) => Promise<Condition>): Promise<Condition>;
+  /** For suggestions. */
+  names(): readonly string[];
+}

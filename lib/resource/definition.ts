@@ -1,0 +1,40 @@
+import type { FieldPairs } from '../core/condition.js';
+import type { Field, Row } from '../core/field.js';
+import type { ModelAdapter } from '../core/model.js';
+import type { Resource, ResourceOptions } from './options.js';
+import type { RelationSpec } from './relation-specs.js';
+
+/** A resource as the library sees it. */
+export interface Definition extends Resource<Row> {
+  readonly model: ModelAdapter<Row>;
+  readonly options: ResourceOptions;
+  readonly fieldCount: number;
+  readonly virtual: ReadonlyMap<string, Field>;
+  /** Filled by `linkRelations`, once the resources that refer to each other all exist. */
+  readonly relations: Map<string, Relation>;
+  /** Its foreign keys, whichever side declared the relation. */
+  readonly parents: ParentLink[];
+}
+
+export interface Relation {
+  readonly name: string;
+  readonly kind: RelationSpec['kind'];
+  readonly many: boolean;
+  readonly writable: boolean;
+  readonly target: Definition;
+  /** From this resource's fields to the target's, or to the junction's if there is one. */
+  readonly on: FieldPairs;
+  /** The junction, and the way from its fields to the target's. */
+  readonly through?: { readonly resource: Definition; readonly on: FieldPairs };
+}
+
+export interface ParentLink {
+  readonly target: Definition;
+  readonly on: FieldPairs;
+  /** Declared by this resource's own `belongsTo`, and not only by the parent. */
+  readonly declared: boolean;
+}
+
+export const ownFields = (on: FieldPairs): string[] => on.map(([field]) => field);
+export const otherFields = (on: FieldPairs): string[] => on.map(([, field]) => field);
+export const reversed = (on: FieldPairs): FieldPairs => on.map(([own, other]) => [other, own]);

@@ -1,0 +1,129 @@
+import { checkBounds } from '../core/bounds.js';
+import { quote, type FieldError } from '../core/errors.js';
+import type { Field, Row } from '../core/field.js';
+import { parseJson } from '../core/json.js';
+import { isPlainObject, own } from '../core/objects.js';
+import { suggestion } from '../core/options.js';
+import { Invalid, readValue } from '../core/values.js';
+import type { Relation } from './definition.js';
+import { isSchema, validate } from './schema.js';
+import type { View } from './view.js';
+
+/** One record's part of a body. Its faults are named from that record. */
+export interface Draft {
+  readonly view: View;
+  readonly stored: Row | undefined;
+  /** Values that the server sets, whatever was sent. `undefined` stands for the key of a parent not yet created. */
+  readonly fixed: Row;
+  readonly values: Row;
+  readonly nested: [Relation, unknown][];
+  readonly faults: FieldError[];
+}
+
+export function addFault({ faults }: Draft, field: string, reason: string): void {
+  if (!faults.some((fault) => fault.field === field)) faults.push({ field, message: `${field} ${reason}.` });
+}
+
+/** Sorts a body's members into converted values, related records and faults. Read-only ones are dropped. */
+export function readDraft(view: View, input: Row, stored: Row | undefined, fixed: Row, textual: boolean): Draft {
+  const { members, resource } = view;
+  const draft: Draft = { view, stored, fixed: { ...fixed }, values: {}, nested: [], faults: [] };
+  for (const [name, given] of Object.entries(input)) {
+    const field = members.writable.get(name);
+    const relation = members.relations.get(name);
+    if (given === undefined) continue;
+    if (field) {
+      if (Object.hasOwn(fixed, name) || (stored && resource.model.key.includes(name))) continue;
+      const value = readInput(field, given, textual);
+      // An input left blank in a form means the column's default.
+      if (given === '' && value === null && !stored && field.hasDefault && !field.nullable) continue;
+      if (value instanceof Invalid) addFault(draft, name, value.reason);
+      else draft.values[name] = value;
+    } else if (relation) {
+      if (relation.writable && !members.readOnly.has(name)) draft.nested.push([relation, given]);
+    } else if (name !== '_links' && !members.shown.includes(name)) {
+      const hint = suggestion(name, [...members.writable.keys()]);
+      draft.faults.push({ field: name, message: `Unknown field ${quote(name)}.${hint}` });
+    }
+  }
+  return draft;
+}
+
+export function readInput(field: Field, given: unknown, textual: boolean): unknown {
+  if (given === null) return null;
+  if (!textual || typeof given !== 'string' || field.type === 'string' || field.type === 'scalar') {
+    return readValue(field, given);
+  }
+  if (given.trim() === '') return field.type === 'boolean' && !field.nullable ? false : null;
+  if (field.type !== 'json' && field.type !== 'array') return readValue(field, given);
+  try {
+    return readValue(field, parseJson(given));
+  } catch {
+    return /^\s*[[{]/.test(given) ? new Invalid('is not valid JSON') : readValue(field, given);
+  }
+}
+
+/** Applies the resource's schema, then the checks that follow from the columns. */
+export async function checkDraft(draft: Draft): Promise<void> {
+  await applySchema(draft);
+  const { view, stored, fixed, values } = draft;
+  for (const [name, field] of view.members.writable) {
+    if (Object.hasOwn(fixed, name)) continue;
+    const value = own(values, name);
+    const isKey = view.resource.model.key.includes(name);
+    const mayBeNull = (field.nullable && !isKey) || view.resource.virtual.has(name);
+    if (value === undefined) {
+      if (!stored && !mayBeNull && !field.hasDefault) addFault(draft, name, 'is required');
+    } else if (value === null) {
+      if (!mayBeNull) addFault(draft, name, 'is required');
+    } else if (isKey && (value === '' || value === '.' || value === '..')) {
+      addFault(draft, name, 'is part of the URL, so it cannot be empty, "." or ".."');
+    } else {
+      const fault = checkBounds(field, value);
+      if (fault) addFault(draft, name, fault.reason);
+    }
+  }
+}
+
+async function applySchema(draft: Draft): Promise<void> {
+  const { view, stored, fixed, values } = draft;
+  const { schema: option } = view.resource.options;
+  const schema = isSchema(option) ? option : option?.[stored ? 'update' : 'create'];
+  if (!schema) return;
+
+  // An update is partial, so a schema of the whole record is shown the stored values too.
+  const known: Row = {};
+  for (const name of view.members.writable.keys()) {
+    const value = own(fixed, name) ?? (stored && isSchema(option) ? own(stored, name) : undefined);
+    if (value !== undefined) known[name] = value;
+  }
+  let result = await validate(schema, { ...known, ...values });
+  // A stored null, or a key that only a strict schema minds, was never sent: try without it.
+  const unsent = result.faults.filter(({ member }) => !Object.hasOwn(values, member) && known[member] === null);
+  const isStrict = result.faults.some(({ member }) => member === '') && Object.keys(known).length > 0;
+  if (unsent.length > 0) {
+    for (const { member } of unsent) delete known[member];
+    result = await validate(schema, { ...known, ...values });
+  } else if (isStrict && !stored) {
+    const retry = await validate(schema, { ...values });
+    if (retry.faults.length === 0) result = retry;
+  }
+
+  const blamed = new Set(draft.faults.map(({ field }) => field));
+  for (const { member, field, message } of result.faults) {
+    if (blamed.has(member) || (Object.hasOwn(fixed, member) && fixed[member] === undefined)) continue;
+    const isHidden =
+      own(view.resource.model.fields, member) && !view.members.fields.has(member) && !view.members.writable.has(member);
+    draft.faults.push(isHidden ? { field: '', message: 'The record is not valid.' } : { field, message });
+  }
+  if (!isPlainObject(result.output)) return;
+  for (const [name, output] of Object.entries(result.output)) {
+    const field = view.members.writable.get(name);
+    // A schema's defaults are for a create; on an update they would overwrite what is stored.
+    if (!field || output === undefined || Object.hasOwn(fixed, name) || (stored && !Object.hasOwn(values, name)))
+      continue;
+    const value = readInput(field, output, false);
+    if (value instanceof Invalid) addFault(draft, name, value.reason);
+    else values[name] = value;
+  }
+}

@@ -1,0 +1,49 @@
+import type { Field } from '../core/field.js';
+import { isList } from '../core/objects.js';
+import type { Definition, Relation } from './definition.js';
+
+/** What a resource consists of for one caller. Nothing hidden is in here. */
+export interface Members {
+  /** The stored fields that are shown. */
+  readonly fields: ReadonlyMap<string, Field>;
+  readonly computed: readonly string[];
+  readonly relations: ReadonlyMap<string, Relation>;
+  /** The fields that a create may set, virtual ones included. An update may set all but the key. */
+  readonly writable: ReadonlyMap<string, Field>;
+  /** The fields and relations that are marked read-only. */
+  readonly readOnly: ReadonlySet<string>;
+  /** `fields` and `computed`: the names in a record that is shown in full. */
+  readonly shown: readonly string[];
+}
+
+export function membersOf(resource: Definition, hidden: readonly string[], readOnly: readonly string[]): Members {
+  const { writeOnly = [], computed: getters = {} } = resource.options;
+  const visible = <T>(entries: Iterable<[string, T]>): [string, T][] =>
+    [...entries].filter(([name]) => !hidden.includes(name));
+
+  const stored = visible(Object.entries(resource.model.fields));
+  const fields = new Map(stored.filter(([name]) => !writeOnly.includes(name)));
+  const computed = Object.keys(getters).filter((name) => !hidden.includes(name));
+  const inputs = [...stored, ...visible(resource.virtual)];
+  return {
+    fields,
+    computed,
+    relations: new Map(visible(resource.relations)),
+    writable: new Map(inputs.filter(([name, field]) => !field.generated && !readOnly.includes(name))),
+    readOnly: new Set(readOnly),
+    shown: [...fields.keys(), ...computed],
+  };
+}
+
+const fixed = new WeakMap<Definition, Members>();
+
+/** The members by the options that are lists. Where both are, this is what every caller gets. */
+export function fixedMembers(resource: Definition): Members {
+  let members = fixed.get(resource);
+  if (!members) {
+    const { hidden, readOnly } = resource.options;
+    members = membersOf(resource, isList(hidden) ? hidden : [], isList(readOnly) ? readOnly : []);
+    fixed.set(resource, members);
+  }
+  return members;
+}

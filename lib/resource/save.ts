@@ -1,0 +1,134 @@
+import { EVERYTHING, matching, type Condition } from '../core/condition.js';
+import { ApiError } from '../core/errors.js';
+import type { Row } from '../core/field.js';
+import { withoutLongNumbers } from '../core/json.js';
+import { limitNote } from '../core/limits.js';
+import { isList, isPlainObject } from '../core/objects.js';
+import type { Definition } from './definition.js';
+import { faultAt, outOfScope } from './failures.js';
+import { checkDraft, readDraft } from './input.js';
+import { saveChildren, saveParent, type Place, type Write } from './nested.js';
+import { checkParents } from './parents.js';
+import { findRow } from './rows.js';
+import { keyOf, storeValues } from './store.js';
+import { demandAccess, viewOf, type Caller, type View } from './view.js';
+
+interface Pass extends Write {
+  /** Only collect faults: store nothing and run no hook. */
+  readonly checksOnly: boolean;
+  readonly written: [View, Row][];
+  records: number;
+}
+
+/**
+ * Creates a record or a list of them, or updates `stored`, with their nested records, and gives the stored rows.
+ * Call it inside `inTransaction`.
+ */
+export async function saveRecords(
+  view: View,
+  input: unknown,
+  stored: Row | undefined,
+  textual: boolean,
+): Promise<Row[]> {
+  const isBatch = isList(input) && !stored;
+  if (!isBatch && !isPlainObject(input)) {
+    throw new ApiError(400, `The body must be an object${stored ? '' : ', or a list of objects'}.`);
+  }
+  const items: readonly unknown[] = isBatch ? input : [input];
+  const run = async (pass: Pass): Promise<(Row | undefined)[]> => {
+    const rows = [];
+    for (const [position, item] of items.entries()) {
+      rows.push(await pass.save(view.resource, item, { path: isBatch ? String(position) : '', stored }));
+    }
+    stopOnFaults(pass);
+    return rows;
+  };
+
+  // With several records, a first pass finds the faults of all of them before any hook runs.
+  const isNested = (): boolean => Object.keys(input).some((name) => view.members.relations.has(name));
+  if (isBatch || isNested()) await run(startPass(view.caller, textual, true));
+  const pass = startPass(view.caller, textual, false);
+  const rows = (await run(pass)) as Row[];
+
+  // Checked last, because a scope may depend on the records that were nested. Hooks may have changed the rows, too.
+  const latest = new Map<Row, Row>();
+  const roots = new Set(rows);
+  for (const [writer, row] of pass.written) {
+    if (writer.scope === EVERYTHING && !roots.has(row)) continue;
+    const current = await findRow(writer, matching(keyOf(writer, row)));
+    if (!current) throw outOfScope();
+    latest.set(row, current);
+  }
+  return rows.map((row) => latest.get(row)!);
+}
+
+function startPass(caller: Caller, textual: boolean, checksOnly: boolean): Pass {
+  const save: Write['save'] = (resource, input, place) => saveRecord(pass, resource, input, place);
+  const pass: Pass = { caller, textual, checksOnly, faults: [], written: [], records: 0, save };
+  return pass;
+}
+
+function stopOnFaults({ faults }: Pass): void {
+  if (faults.length > 0) throw ApiError.validation(faults);
+}
+
+async function saveRecord(pass: Pass, resource: Definition, input: unknown, place: Place): Promise<Row | undefined> {
+  const { caller } = pass;
+  const { path, stored } = place;
+  if (++pass.records > caller.limits.writeRecords) {
+    throw new ApiError(413, `The write holds too many records. ${limitNote(caller.limits, 'writeRecords')}`);
+  }
+  if (!isPlainObject(input)) return void pass.faults.push({ field: path, message: 'A record must be an object.' });
+
+  const view = await viewOf(caller, resource, stored ? 'update' : 'create');
+  const pinned = equalities(view.scope);
+  const draft = readDraft(
+    view,
+    input,
+    stored,
+    stored ? (place.fixed ?? {}) : { ...pinned, ...place.fixed },
+    pass.textual,
+  );
+  const below = (name: string): string => (path ? `${path}.${name}` : name);
+  for (const [relation, item] of draft.nested) {
+    if (relation.kind === 'belongsTo') await saveParent(pass, draft, relation, item, below(relation.name));
+  }
+  await checkDraft(draft);
+
+  // A record whose parent is yet to be created is judged in the second pass, when its foreign key is known.
+  if (!Object.values(draft.fixed).includes(undefined)) {
+    const related = draft.nested.map(([{ name }, item]) => [name, withoutLongNumbers(item)] as const);
+    await demandAccess(view, stored, { ...Object.fromEntries(related), ...draft.values, ...place.fixed });
+  }
+  // Before the foreign keys are looked up, so that the answer does not tell whether another owner exists.
+  const leaves = (name: string): boolean => Object.hasOwn(draft.values, name) && draft.values[name] !== pinned[name];
+  if (Object.keys(pinned).some(leaves)) throw outOfScope();
+  await checkParents(draft, pass.checksOnly);
+  for (const fault of draft.faults) pass.faults.push(faultAt(path, fault));
+
+  let row = stored;
+  if (!pass.checksOnly) {
+    stopOnFaults(pass);
+    row = await storeValues(view, stored ? draft.values : { ...draft.values, ...draft.fixed }, stored, path);
+    pass.written.push([view, row]);
+  }
+  for (const [relation, items] of draft.nested) {
+    if (relation.kind !== 'belongsTo') await saveChildren(pass, row, relation, items, below(relation.name));
+  }
+  if (pass.checksOnly) return row;
+
+  const { hooks } = resource.options;
+  if (stored) await hooks?.afterUpdate?.({ ...view.context, record: row!, previous: stored });
+  else await hooks?.afterCreate?.({ ...view.context, record: row! });
+  return row;
+}
+
+/** The values that a scope allows no other of. */
+function equalities(scope: Condition): Row {
+  const values: Row = {};
+  for (const part of scope.op === 'and' ? scope.of : [scope]) {
+    if (part.op === 'eq') values[part.field] = part.value;
+    if (part.op === 'null') values[part.field] = null;
+  }
+  return values;
+}

@@ -1,0 +1,75 @@
+import { quote } from '../core/errors.js';
+import { limitNote } from '../core/limits.js';
+import { addTo } from '../core/objects.js';
+import { ParameterError, splitPath, unknownMember } from '../query/parameters.js';
+import type { Relation } from './definition.js';
+import { viewOf, type View } from './view.js';
+
+/** What to show of a resource's records. */
+export interface Selection {
+  readonly view: View;
+  /** Stored and computed fields, in the resource's order. */
+  readonly fields: readonly string[];
+  readonly expand: readonly Expansion[];
+}
+
+export interface Expansion {
+  readonly relation: Relation;
+  readonly selection: Selection;
+}
+
+/** Dotted paths, or the names of the parameters that they came in. */
+export interface Shaping<T> {
+  readonly fields: T;
+  readonly expand: T;
+}
+
+export function selectAll(view: View): Selection {
+  return { view, fields: view.members.shown, expand: [] };
+}
+
+/** Reads `fields=a,rel.b` and `expand=rel.sub`. */
+export async function select(
+  view: View,
+  paths: Shaping<readonly string[]>,
+  parameters: Shaping<string>,
+  depth = 0,
+): Promise<Selection> {
+  const { caller, members } = view;
+  const isRelation = (name: string): boolean => members.relations.has(name);
+  const follow = (path: string, parameter: string, known: readonly string[]): [Relation, string | undefined] => {
+    const [head, rest] = isRelation(path) ? [path] : (splitPath(path, isRelation) ?? []);
+    if (head === undefined) throw unknownMember(parameter, path, known);
+    if (depth >= caller.limits.expandDepth) {
+      const note = limitNote(caller.limits, 'expandDepth');
+      throw new ParameterError(parameter, `"${parameter}" goes too deep at ${quote(path)}. ${note}`);
+    }
+    return [members.relations.get(head)!, rest];
+  };
+
+  const chosen = new Set<string>();
+  const nestedFields = new Map<Relation, string[]>();
+  for (const path of paths.fields) {
+    if (path === '*' || path === '_links' || members.shown.includes(path)) chosen.add(path);
+    else {
+      const [relation, rest = '*'] = follow(path, parameters.fields, members.shown);
+      addTo(nestedFields, relation, rest);
+    }
+  }
+  const nestedExpand = new Map<Relation, (string | undefined)[]>();
+  for (const path of paths.expand)
+    addTo(nestedExpand, ...follow(path, parameters.expand, [...members.relations.keys()]));
+
+  const expand: Expansion[] = [];
+  for (const relation of new Set([...nestedExpand.keys(), ...nestedFields.keys()])) {
+    const nested = {
+      fields: nestedFields.get(relation) ?? [],
+      expand: nestedExpand.get(relation)?.filter((path) => path !== undefined) ?? [],
+    };
+    // Fields of a relation that is not expanded are checked and not shown, as in Yii2.
+    const selection = await select(await viewOf(caller, relation.target, 'view'), nested, parameters, depth + 1);
+    if (nestedExpand.has(relation)) expand.push({ relation, selection });
+  }
+  const showsAll = paths.fields.length === 0 || chosen.has('*');
+  return { view, fields: showsAll ? members.shown : members.shown.filter((name) => chosen.has(name)), expand };
+}

@@ -1,0 +1,83 @@
+import type { Row } from '../core/field.js';
+import { pick } from '../core/objects.js';
+import { segmentOf } from './record-id.js';
+import { loadRelated } from './related.js';
+import { tooManyRelated } from './rows.js';
+import type { Selection } from './selection.js';
+import type { View } from './view.js';
+
+/** A record as the caller gets to see it. */
+export interface Shown {
+  readonly selection: Selection;
+  /** The stored row, hidden fields and all. It is here for its key and foreign keys, and is never written out. */
+  readonly row: Row;
+  /** The plain representation: the selected fields, the expanded relations and `_links`. */
+  readonly data: Row;
+  /** The records of each expansion, in the selection's order. A to-one relation has one or none. */
+  readonly related: (readonly Shown[])[];
+}
+
+/** Gives rows the shape that the selection asks for. */
+export function show(selection: Selection, rows: readonly Row[]): Promise<Shown[]> {
+  return showLevel(selection, rows, () => 1, { left: selection.view.caller.limits.embeddedRecords });
+}
+
+/** A record's URL, if its resource is mounted in this API and has a key. */
+export function recordUrl({ caller, resource }: View, row: Row): string | undefined {
+  const collection = resource.model.key.length > 0 ? caller.urlOf(resource) : undefined;
+  return collection === undefined ? undefined : `${collection}/${segmentOf(resource.model, row)}`;
+}
+
+/** `copies` says how often a row appears in the answer: a shared one counts against the limit each time. */
+async function showLevel(
+  selection: Selection,
+  rows: readonly Row[],
+  copies: (row: Row) => number,
+  budget: { left: number },
+): Promise<Shown[]> {
+  const { view, fields, expand } = selection;
+  const { computed = {}, links } = view.resource.options;
+  const isWhole = fields.length === view.resource.fieldCount && view.members.computed.length === 0;
+  const isExtended = expand.length > 0 || links !== undefined;
+  const shown = rows.map((row): Shown => {
+    const data = !isWhole ? pick(row, fields) : isExtended ? { ...row } : row;
+    return { selection, row, data, related: [] };
+  });
+
+  for (const name of view.members.computed) {
+    if (!fields.includes(name)) continue;
+    const values = await Promise.all(rows.map(async (row) => await computed[name]!(row, view.context)));
+    shown.forEach(({ data }, position) => (data[name] = values[position] ?? null));
+  }
+
+  for (const { relation, selection: nested } of expand) {
+    const loaded = await loadRelated(rows, relation, nested.view, budget.left);
+    const groups = relation.many ? loaded : loaded.map((group) => group.slice(0, 1));
+    const counts = new Map<Row, number>();
+    groups.forEach((group, position) => {
+      const times = copies(rows[position]!);
+      for (const row of group) counts.set(row, (counts.get(row) ?? 0) + times);
+      budget.left -= times * group.length;
+    });
+    if (budget.left < 0) throw tooManyRelated(view.caller.limits);
+
+    const children = await showLevel(nested, [...counts.keys()], (row) => counts.get(row)!, budget);
+    const byRow = new Map(children.map((child) => [child.row, child]));
+    shown.forEach(({ data, related }, position) => {
+      const group = groups[position]!.map((row) => byRow.get(row)!);
+      related.push(group);
+      data[relation.name] = relation.many ? group.map((child) => child.data) : (group[0]?.data ?? null);
+    });
+  }
+
+  if (links) for (const { row, data } of shown) data._links = await linksOf(view, row);
+  return shown;
+}
+
+async function linksOf(view: View, row: Row): Promise<Record<string, { href: string }>> {
+  const links = await view.resource.options.links!(row, { ...view.context, url: recordUrl(view, row) });
+  const entries = Object.entries(links).flatMap(([name, href]) =>
+    href === undefined ? [] : [[name, { href: /^\/(?!\/)/.test(href) ? view.caller.absolute(href) : href }] as const],
+  );
+  return Object.fromEntries(entries);
+}
