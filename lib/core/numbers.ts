@@ -22,7 +22,8 @@ export function decimalDigits(text: string): DecimalDigits | undefined {
   const point = before.length + Number(exponent);
   const digits = '0'.repeat(Math.max(0, -point)) + (before + after).padEnd(point, '0');
   const whole = digits.slice(0, Math.max(0, point)).replace(/^0+/, '');
-  const fraction = digits.slice(Math.max(0, point)).replace(/0+$/, '');
+  // Without the lookbehind, a long run of zeros takes quadratic time.
+  const fraction = digits.slice(Math.max(0, point)).replace(/(?<!0)0+$/, '');
   return { negative: sign === '-' && whole + fraction !== '', whole, fraction };
 }
 

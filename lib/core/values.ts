@@ -15,8 +15,8 @@ export function readValue(field: Field, input: unknown): unknown {
 }
 
 const BOOLEANS = new Map([
-  ...['true', '1', 'on', 'yes'].map((word) => [word, true] as const),
-  ...['false', '0', 'off', 'no'].map((word) => [word, false] as const),
+  ...['true', '1', 'on', 'yes', 't', 'y'].map((word) => [word, true] as const),
+  ...['false', '0', 'off', 'no', 'f', 'n'].map((word) => [word, false] as const),
 ]);
 const UUID = /^([\da-f]{8})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{12})$/;
 const ROUNDED = new Invalid('is too large to be exact as a JSON number here. Send it as a string');

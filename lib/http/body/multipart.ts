@@ -1,0 +1,88 @@
+import busboy from 'busboy';
+import { format, parse } from 'content-type';
+import { ApiError, quote } from '../../core/errors.js';
+import type { Limits } from '../../core/limits.js';
+import { checkParameterCount, nestParameters } from '../bracket-parameters.js';
+import { charsetNamed, decodeText, isWide } from './charset.js';
+
+/** `name` and `content` hold one character for each byte. */
+interface Part {
+  readonly name: string | undefined;
+  readonly content: string;
+  readonly transferEncoding: string;
+  readonly isFile: boolean;
+  /** False for a file input in which nothing was chosen. */
+  isFilled: boolean;
+}
+
+/** Reads the fields of `multipart/form-data`. */
+export async function parseMultipart(
+  bytes: Buffer,
+  { boundary, charset }: Readonly<Record<string, string>>,
+  limits: Limits,
+): Promise<Record<string, unknown>> {
+  if (!boundary) throw malformed('its Content-Type has no boundary. Let the HTTP client set that header');
+  const source = { name: 'form', limits };
+  const delimiter = `\r\n--${boundary}`;
+  const sections = `\r\n${bytes.toString('latin1')}`.split(delimiter, limits.parameters + 3).map(takeCharset);
+  // Before the first delimiter and after the last there is no part.
+  const partCount = sections.length - 2;
+  checkParameterCount(partCount, source);
+
+  const parts = await readParts(sections.map(({ text }) => text).join(delimiter), boundary);
+  // busboy skips what it cannot read.
+  if (parts.length !== partCount) throw malformed('a part lacks its Content-Disposition, or holds the boundary');
+
+  const formCharset = charsetNamed(charset ?? 'utf-8');
+  const pairs = parts.flatMap((part, index) => {
+    const partCharset = sections[index + 1]?.charset;
+    return part.isFilled ? [fieldOf(part, formCharset, partCharset ? charsetNamed(partCharset) : formCharset)] : [];
+  });
+  return nestParameters(pairs, source);
+}
+
+function fieldOf(part: Part, formCharset: string, charset: string): [string, string] {
+  if (part.name === undefined) throw malformed('a part has no name');
+  const name = decodeText(Buffer.from(part.name, 'latin1'), formCharset, 'The name of a field');
+  const field = `The field ${quote(name)}`;
+  if (part.isFile) throw new ApiError(415, `${field} is a file, and files are not accepted. Send it as text.`);
+  if (!/^(?:[78]bit|binary)$/.test(part.transferEncoding)) {
+    throw new ApiError(415, `${field} has a Content-Transfer-Encoding. Send it unencoded.`);
+  }
+  const text = decodeText(Buffer.from(part.content, 'latin1'), charset, field);
+  return [name, isWide(charset) ? text.replace(/^\uFEFF/, '') : text];
+}
+
+/** Hides a part's charset from busboy, which knows few charsets and turns bad bytes into U+FFFD. */
+function takeCharset(section: string): { readonly text: string; readonly charset?: string } {
+  const head = section.slice(0, Math.max(0, section.indexOf('\r\n\r\n')));
+  const [line, value] = /\r\ncontent-type:(.*(?:\r\n[ \t].*)*)/i.exec(head) ?? [];
+  if (line === undefined || value === undefined) return { text: section };
+  const { type, parameters } = parse(value.replaceAll('\r\n', ''));
+  return { text: section.replace(line, () => `\r\ncontent-type: ${type}`), charset: parameters.charset };
+}
+
+function readParts(text: string, boundary: string): Promise<Part[]> {
+  return new Promise<Part[]>((resolve, reject) => {
+    const parts: Part[] = [];
+    const headers = { 'content-type': format({ type: 'multipart/form-data', parameters: { boundary } }) };
+    busboy({ headers, defCharset: 'latin1', limits: { fieldSize: Infinity } })
+      .on('field', (name, content, { encoding }) => {
+        parts.push({ name, content, transferEncoding: encoding, isFile: false, isFilled: true });
+      })
+      .on('file', (name, stream, { encoding, filename }) => {
+        const part = { name, content: '', transferEncoding: encoding, isFile: true, isFilled: Boolean(filename) };
+        parts.push(part);
+        stream.on('data', () => (part.isFilled = true)).on('error', reject);
+      })
+      .on('error', reject)
+      .on('close', () => resolve(parts))
+      .end(Buffer.from(text, 'latin1'));
+  }).catch((error: Error) => {
+    throw malformed(`${error.message.toLowerCase()}. Check the boundary, and that lines end with CR LF`);
+  });
+}
+
+function malformed(cause: string): ApiError {
+  return new ApiError(400, `The body is not valid multipart/form-data: ${cause}.`);
+}

@@ -1,0 +1,99 @@
+// qs is not used here. It drops `__proto__` and text after a bracket, merges the entries of `or[][a]=1&or[][b]=2`,
+// and allocates every gap of `a[999][999]…`, so that a form of 160 KB exhausts a heap of 256 MB.
+import { ApiError, quote } from '../core/errors.js';
+import { limitNote, type Limits } from '../core/limits.js';
+
+/** Where parameters come from, for limits and messages. */
+export interface Source {
+  /** Such as `query string`. */
+  readonly name: string;
+  readonly limits: Limits;
+  /** Of percent-escapes. Default: UTF-8. */
+  readonly charset?: string;
+}
+
+/** All that was given for one name: either values, or members in brackets. */
+interface Slot {
+  values?: unknown[];
+  members?: Map<string, Slot>;
+  /** The index that `[]` stands for. */
+  next: number;
+}
+
+const BRACKETED = /^[^[]+(?:\[[^[\]]*\])+$/;
+const INDEX = /^(?:0|[1-9]\d{0,14})$/;
+
+/** Builds lists and objects from names such as `a[]`, `a[0]` and `a[b]`. What has no clear reading is a 400. */
+export function nestParameters(
+  pairs: readonly (readonly [name: string, value: unknown])[],
+  source: Source,
+): Record<string, unknown> {
+  checkParameterCount(pairs.length, source);
+  const root: Slot = { next: 0 };
+  for (const [name, value] of pairs) {
+    let slot = root;
+    for (const key of pathOf(name, source)) {
+      if (key === '__proto__') throw refusal(name, source, 'uses the reserved name __proto__.');
+      if (slot.values) throw refusal(name, source, CLASH);
+      slot = memberOf(slot, key);
+    }
+    if (slot.members) throw refusal(name, source, CLASH);
+    (slot.values ??= []).push(value);
+  }
+  return objectOf(root, source);
+}
+
+export function checkParameterCount(count: number, { name, limits }: Source): void {
+  if (count > limits.parameters) {
+    throw new ApiError(400, `The ${name} has too many parameters. ${limitNote(limits, 'parameters')}`);
+  }
+}
+
+const CLASH = 'clashes with another: a name has either a value or members in brackets.';
+
+function pathOf(name: string, source: Source): string[] {
+  if (name === '') throw refusal(name, source, 'has no name.');
+  if (!name.includes('[')) return [name];
+  const { limits } = source;
+  const path = name.split('[', limits.nesting + 1);
+  if (path.length > limits.nesting) {
+    throw refusal(name, source, `is nested too deeply. ${limitNote(limits, 'nesting')}`);
+  }
+  if (!BRACKETED.test(name)) throw refusal(name, source, 'has misplaced brackets. Write a name as a[b][c].');
+  return path.map((key, level) => (level === 0 ? key : key.slice(0, -1)));
+}
+
+function memberOf(slot: Slot, key: string): Slot {
+  const members = (slot.members ??= new Map<string, Slot>());
+  const name = key === '' ? String(slot.next++) : key;
+  if (INDEX.test(key)) slot.next = Math.max(slot.next, Number(key) + 1);
+  let member = members.get(name);
+  if (!member) members.set(name, (member = { next: 0 }));
+  return member;
+}
+
+function objectOf({ members }: Slot, source: Source): Record<string, unknown> {
+  const object = Object.create(null) as Record<string, unknown>;
+  for (const [name, member] of members ?? []) object[name] = valueOf(member, name, source);
+  return object;
+}
+
+function valueOf(slot: Slot, name: string, source: Source): unknown {
+  if (slot.values?.length === 1) return slot.values[0];
+  const list = slot.values ?? entriesOf(slot)?.map((entry) => valueOf(entry, name, source));
+  if (list && list.length > source.limits.listValues) {
+    throw refusal(name, source, `has too many values. ${limitNote(source.limits, 'listValues')}`);
+  }
+  return list ?? objectOf(slot, source);
+}
+
+/** The members in the order of their indexes, if all have one. Gaps close, as when a form's row was removed. */
+function entriesOf({ members }: Slot): Slot[] | undefined {
+  const entries = [...(members ?? [])];
+  if (!entries.every(([key]) => INDEX.test(key))) return undefined;
+  return entries.sort(([a], [b]) => Number(a) - Number(b)).map(([, entry]) => entry);
+}
+
+function refusal(name: string, source: Source, cause: string): ApiError {
+  return new ApiError(400, `The parameter ${quote(name)} in the ${source.name} ${cause}`);
+}
