@@ -1,0 +1,149 @@
+import type { Condition, FieldPairs } from '../../core/condition.js';
+import type { ModelAdapter } from '../../core/model.js';
+import type { Comparison, Dialect } from './dialect.js';
+import { comparable, refuse, type Source, type SourceColumn } from './source.js';
+
+/** What writing a statement needs to know of its database. */
+export interface Context {
+  readonly dialect: Dialect;
+  sourceOf(model: ModelAdapter): Source;
+}
+
+/** A source under the name that it has in one statement. */
+export interface Named {
+  readonly source: Source;
+  readonly name: string;
+}
+
+/** Hands out the placeholders and table aliases of one statement. */
+export interface Writer extends Context {
+  /** Stands for the next value. It may be used more than once. */
+  placeholder(): string;
+  alias(source: Source): Named;
+}
+
+/**
+ * Adds the parameters of a condition to `values`, and gives a text that is the same for all conditions which have
+ * the same SQL. This is all the work that a query of a known shape costs. {@link conditionSql} takes the values in
+ * the same order.
+ */
+export function conditionShape(context: Context, source: Source, condition: Condition, values: unknown[]): string {
+  if ('of' in condition) {
+    let shape = `${condition.op}(`;
+    for (const part of condition.of) shape += conditionShape(context, source, part, values);
+    return `${shape})`;
+  }
+  if ('model' in condition) {
+    const other = context.sourceOf(condition.model);
+    const where = conditionShape(context, other, condition.where, values);
+    return `${condition.op}${pairShape(source, other, condition.on)}(${where})`;
+  }
+
+  const column = source.column(condition.field);
+  const shape = `${condition.op}${column.position},`;
+  switch (condition.op) {
+    case 'null':
+    case 'notNull':
+      return shape;
+    case 'like':
+    case 'notLike': {
+      const search = context.dialect.search(condition.value);
+      values.push(search.pattern(condition.value) ?? unmatched(column, condition.op));
+      return `${shape}${search.name},`;
+    }
+    case 'in':
+    case 'nin': {
+      const length = bucket(condition.values.length);
+      for (const value of condition.values) values.push(comparable(column, value) ?? unmatched(column, condition.op));
+      for (let filled = condition.values.length; filled < length; filled++) values.push(values.at(-1));
+      return `${shape}${length},`;
+    }
+    default:
+      values.push(comparable(column, condition.value) ?? unmatched(column, condition.op));
+      return shape;
+  }
+}
+
+export function pairShape(source: Source, other: Source, on: FieldPairs): string {
+  let shape = `#${other.id}`;
+  for (const [own, theirs] of on) shape += `:${source.column(own).position}=${other.column(theirs).position}`;
+  return shape;
+}
+
+/** A value that the column cannot hold is found in no row, like null. Any other comparison with it is refused. */
+function unmatched(column: SourceColumn, op: string): null {
+  return op === 'eq' || op === 'in' || op === 'like' ? null : refuse(column);
+}
+
+/** Lists are filled up to one of few lengths, so that few statements serve them all. */
+function bucket(length: number): number {
+  const step = 2 ** Math.max(0, 29 - Math.clz32(length));
+  return Math.ceil(length / step) * step;
+}
+
+export function conditionSql(writer: Writer, table: Named, condition: Condition): string {
+  if ('of' in condition) {
+    if (condition.of.length === 0) return condition.op === 'and' ? '1 = 1' : '1 = 0';
+    const parts = condition.of.map((part) => conditionSql(writer, table, part));
+    return chain(parts, ` ${condition.op} `);
+  }
+  if ('model' in condition) {
+    const other = writer.alias(writer.sourceOf(condition.model));
+    const rows = `from ${aliased(other)} where ${conditionSql(writer, other, condition.where)}`;
+    if (condition.op === 'none') return `not exists (select 1 ${rows} and ${pairSql(table, other, condition.on)})`;
+    // Unlike `exists`, this lets SQLite start from the related rows.
+    const own = condition.on.map(([name]) => reference(table, name));
+    const theirs = condition.on.map(([, name]) => reference(other, name));
+    return `(${own.join(', ')}) in (select ${theirs.join(', ')} ${rows})`;
+  }
+
+  const column = reference(table, condition.field);
+  switch (condition.op) {
+    case 'null':
+      return `${column} is null`;
+    case 'notNull':
+      return `${column} is not null`;
+    case 'like':
+    case 'notLike': {
+      const found = writer.dialect.search(condition.value).sql(column, writer.placeholder());
+      return condition.op === 'like' ? found : `not (${found})`;
+    }
+    default:
+      return comparisonSql(writer, table, condition, 'values' in condition ? bucket(condition.values.length) : 1);
+  }
+}
+
+const OPERATORS = { eq: '=', neq: '<>', gt: '>', gte: '>=', lt: '<', lte: '<=', in: 'in', nin: 'not in' };
+
+function comparisonSql(writer: Writer, table: Named, test: { op: Comparison; field: string }, count: number): string {
+  const { op, field } = test;
+  const { parameter = String, narrow } = table.source.column(field).codec;
+  const operands = Array.from({ length: count }, () => parameter(writer.placeholder()));
+  const right = op === 'in' || op === 'nin' ? `(${operands.join(', ')})` : operands[0]!;
+  const exact = `${compared(table, field)} ${OPERATORS[op]} ${right}`;
+  const wider = narrow?.(op, reference(table, field), operands);
+  return wider ? `(${wider} and ${exact})` : exact;
+}
+
+const LONGEST_CHAIN = 24;
+
+/** SQLite nests `a or b or c` one level deeper for each part, and allows 1,000 levels. Groups keep it shallow. */
+function chain(parts: readonly string[], operator: string): string {
+  if (parts.length <= LONGEST_CHAIN) return `(${parts.join(operator)})`;
+  const groups = Array.from({ length: Math.ceil(parts.length / LONGEST_CHAIN) }, (_, group) =>
+    chain(parts.slice(group * LONGEST_CHAIN, (group + 1) * LONGEST_CHAIN), operator),
+  );
+  return chain(groups, operator);
+}
+
+export const reference = ({ source, name }: Named, field: string): string => `${name}.${source.column(field).quoted}`;
+export const aliased = ({ source, name }: Named): string => `${source.table.reference} as ${name}`;
+
+export function compared(table: Named, field: string): string {
+  const { compared = String } = table.source.column(field).codec;
+  return compared(reference(table, field));
+}
+
+export function pairSql(table: Named, other: Named, on: FieldPairs): string {
+  return on.map(([own, theirs]) => `${reference(table, own)} = ${reference(other, theirs)}`).join(' and ');
+}

@@ -1,0 +1,114 @@
+import type { Dialect as KyselyDialect, TransactionSettings } from 'kysely';
+import type { Field, Row } from '../../core/field.js';
+import type { ModelErrorKind } from '../../core/model.js';
+import type { Pool, PoolSettings } from './pool.js';
+
+/** Everything in which one database differs from another. */
+export interface Dialect {
+  openPool(url: string, settings: PoolSettings): Pool;
+  /** Kysely's own dialect, of which everything but the driver is used. */
+  readonly kysely: KyselyDialect;
+  readTables(ask: Ask, schema: string | undefined): Promise<Table[]>;
+  /** What a driver's error means, unless it is a fault of the program. */
+  classify(error: unknown): Failure | undefined;
+
+  readonly nullsLast: boolean;
+  readonly maxParameters: number;
+  quote(name: string): string;
+  /** The placeholder of a parameter. The first position is 1. */
+  placeholder(position: number): string;
+  /** The statements that start a transaction. */
+  begin(settings: TransactionSettings): string[];
+  readonly forUpdate: string;
+  readonly defaultValues: string;
+  readonly noLimit: string;
+  search(text: string): Search;
+
+  /** A query for the `outputs` of the rows that `source` gives. `source` starts at `from`. */
+  select(outputs: readonly Output[], source: string): string;
+  /** The list of a `returning` clause. */
+  returning(outputs: readonly Output[]): string;
+  /** Turns what those two gave into a list of values for each row. */
+  unpack(rows: readonly unknown[], width: number): readonly Values[];
+}
+
+/** Runs a query of the catalogue. */
+export type Ask = <Result = Row>(sql: string, ...parameters: unknown[]) => Promise<Result[]>;
+
+export type Values = Readonly<Record<number, unknown>>;
+
+export interface Output {
+  /** The SQL that names the column. */
+  readonly reference: string;
+  readonly codec: Codec;
+}
+
+/** One way to write a case-insensitive "contains". */
+export interface Search {
+  readonly name: string;
+  sql(reference: string, pattern: string): string;
+  /** `undefined` if the database cannot search for the text. */
+  pattern(text: string): unknown;
+}
+
+export type Comparison = 'eq' | 'neq' | 'gt' | 'gte' | 'lt' | 'lte' | 'in' | 'nin';
+
+/** How the values of one column travel. Null never reaches these functions. */
+export interface Codec {
+  /** The SQL that gives the value in a form which no driver or setting changes. */
+  readonly select: (reference: string) => string;
+  /** From that form to wire form. */
+  readonly read: (stored: unknown) => unknown;
+  /** From wire form to a parameter; `undefined` if the column cannot hold the value. */
+  readonly write: (value: unknown) => unknown;
+  /** The same for a comparison. Default: `write`. */
+  readonly operand?: (value: unknown) => unknown;
+  /** Whether the column may hold values of another type than its own, which can then be compared with. */
+  readonly isLoose?: boolean;
+  /** The SQL around a placeholder. */
+  readonly parameter?: (placeholder: string) => string;
+  /** The SQL that is compared and sorted by. Default: the column itself. */
+  readonly compared?: (reference: string) => string;
+  /** With `compared`: a wider test on the column itself, which an index can serve. */
+  readonly narrow?: (op: Comparison, reference: string, operands: readonly string[]) => string | undefined;
+}
+
+export interface Column {
+  readonly name: string;
+  readonly field: Field;
+  /** Takes the field because an app may describe it differently. */
+  readonly codec: (field: Field) => Codec;
+}
+
+export interface ForeignKey {
+  readonly name?: string;
+  readonly fields: string[];
+  /** Left out if the table is in another schema. */
+  readonly table: string | undefined;
+  readonly references: string[];
+}
+
+export interface Table {
+  readonly name: string;
+  /** The SQL that names the table. */
+  readonly reference: string;
+  readonly columns: readonly Column[];
+  readonly key: readonly string[];
+  readonly foreignKeys: readonly ForeignKey[];
+  readonly uniques: string[][];
+  /** The fields of the constraint that a {@link Failure} names. */
+  fieldsOf(constraint: string): readonly string[] | undefined;
+  /** Whether an insert can have a `returning` clause. */
+  readonly insertReturns: boolean;
+  /** Whether a written row must be read again, in the same transaction, to see it as it is stored. */
+  readonly rereads: boolean;
+}
+
+/** A driver's error, with as much as it tells about the place. */
+export interface Failure {
+  /** `foreignKey` stands for `missingParent` or `stillReferenced`, where the database does not tell which. */
+  readonly kind: ModelErrorKind | 'foreignKey';
+  readonly table?: string;
+  readonly constraint?: string;
+  readonly column?: string;
+}

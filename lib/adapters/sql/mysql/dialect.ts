@@ -1,0 +1,78 @@
+import { MysqlDialect } from 'kysely';
+import type { Dialect, Failure, Output, Search, Values } from '../dialect.js';
+import {
+  backQuoted,
+  hasForeignCase,
+  likePattern,
+  numbered,
+  regexPattern,
+  selected,
+  transactionModes,
+} from '../syntax.js';
+import { asText } from './codecs.js';
+import { mysqlPool } from './pool.js';
+import { readTables } from './tables.js';
+
+// The usual collations would ignore accents as well.
+const exactly = (column: string): string => `convert(${column} using utf8mb4) collate utf8mb4_bin`;
+const LIKE: Search = {
+  name: 'like',
+  sql: (column, pattern) => `lower(${exactly(column)}) like ${asText(pattern)} escape '!'`,
+  pattern: (text) => Buffer.from(likePattern(text.toLowerCase())),
+};
+const REGEX: Search = {
+  name: 'regex',
+  sql: (column, pattern) => `${exactly(column)} regexp ${asText(pattern)}`,
+  pattern: (text) => Buffer.from(regexPattern(text)),
+};
+
+const columns = (outputs: readonly Output[]): string => numbered(outputs.map(selected), backQuoted);
+
+export const mysql: Dialect = {
+  openPool: mysqlPool,
+  kysely: new MysqlDialect({ pool: undefined as never }),
+  readTables,
+  classify,
+
+  nullsLast: false,
+  // The driver writes the values into the text.
+  maxParameters: Infinity,
+  quote: backQuoted,
+  placeholder: () => '?',
+  begin(settings) {
+    const modes = transactionModes(settings);
+    return modes ? [`set transaction ${modes}`, 'begin'] : ['begin'];
+  },
+  forUpdate: ' for update',
+  defaultValues: '() values ()',
+  noLimit: '18446744073709551615',
+  search: (text) => (hasForeignCase(text) ? REGEX : LIKE),
+
+  select: (outputs, source) => `select ${columns(outputs)} ${source}`,
+  returning: columns,
+  unpack: (rows) => rows as Values[],
+};
+
+const KINDS: readonly (readonly [Failure['kind'], RegExp])[] = [
+  ['duplicate', /^(1062|1586)$/],
+  ['missingParent', /^(1216|1452)$/],
+  ['stillReferenced', /^(1217|1451)$/],
+  // A pattern, a packet, a value or a character that does not fit; no default; a trigger's `signal`; a check.
+  ['refusedValue', /^(1139|1153|1265|1267|1270|1271|1364|1366|1369|1644|1906|3105|3819|3854|3988)$/],
+  // Too many connections, shutdown, locks and deadlocks, a standby, and statements that were stopped.
+  ['unavailable', /^(1020|1040|1053|1205|1213|1290|1317|1927|1969|3024|4031)$/],
+];
+
+const CONSTRAINT = /for key '(.*)'$|CONSTRAINT `((?:[^`]|``)*)`|^Check constraint '(.*)'/s;
+const COLUMN = /^(?:Column|Field) '(.*)' (?:cannot|doesn't)|for column (?:'(.*)'|.*`\.`(.*)`) at row \d+$/s;
+
+function classify(error: unknown): Failure | undefined {
+  const { errno, sqlState, message = '' } = error as { errno?: number; sqlState?: string; message?: string };
+  // What the server did not say comes from the socket, unless it is a mistake in the call.
+  if (sqlState === undefined) return error instanceof TypeError ? undefined : { kind: 'unavailable' };
+  const known = KINDS.find(([, numbers]) => numbers.test(String(errno)))?.[0];
+  const kind = known ?? (/^2[23]/.test(sqlState) ? 'refusedValue' : undefined);
+  const find = (pattern: RegExp): string | undefined => pattern.exec(message)?.slice(1).find(Boolean);
+  if (kind === 'stillReferenced' || kind === 'unavailable') return { kind };
+  return kind && { kind, constraint: find(CONSTRAINT), column: find(COLUMN) };
+}

@@ -1,0 +1,77 @@
+import type { Socket } from 'node:net';
+import type * as Mysql from 'mysql2';
+import { loadPeer } from '../../../core/peers.js';
+import { readyWithin, settledWithin, type Connection, type Pool, type PoolSettings, type Result } from '../pool.js';
+
+export function mysqlPool(uri: string, { timeoutMs, poolSize }: PoolSettings): Pool {
+  const mysql = loadPeer<typeof Mysql>('openDatabase on MySQL or MariaDB', 'mysql2');
+  const options = { uri, connectTimeout: timeoutMs, supportBigNumbers: true, timezone: 'Z' };
+  const pool = mysql.createPool({ ...options, connectionLimit: poolSize });
+  const connections = new Map<Mysql.PoolConnection, Connection>();
+  // Strict, so that no value is cut to fit. UTC, so that no hour of the year is ambiguous. The driver escapes with
+  // backslashes. And the server, too, gives up a statement that nobody waits for any more.
+  const seconds = timeoutMs / 1000;
+  const settings = `set time_zone = '+00:00', autocommit = 1, innodb_lock_wait_timeout = ${Math.ceil(seconds)},
+    sql_mode = concat(replace(@@sql_mode, 'NO_BACKSLASH_ESCAPES', ''), ',STRICT_ALL_TABLES')
+    /*M! , max_statement_time = ${seconds} */`;
+
+  /** Only this connection takes several statements in one text, so those of the pool never can. */
+  async function runScript(sql: string): Promise<Result> {
+    const single = mysql.createConnection({ ...options, multipleStatements: true }).on('error', ignore);
+    return query(single, `${settings}; ${sql}`, []).finally(() => single.end());
+  }
+
+  async function prepare(client: Mysql.PoolConnection): Promise<Connection> {
+    const connection: Connection = {
+      run: ({ sql, kind }, parameters) =>
+        kind === 'script' && sql.includes(';') ? runScript(sql) : query(client, sql, parameters),
+      release: () => client.release(),
+      abandon: () => hangUp(client),
+    };
+    connections.set(client, connection);
+    // An error event without a listener would end the process. The pool drops the connection, and a query on it fails.
+    client.on('error', ignore);
+    socketOf(client).once('close', () => connections.delete(client));
+    await readyWithin(timeoutMs, connection, query(client, settings, []));
+    return connection;
+  }
+
+  return {
+    async acquire() {
+      const client = await new Promise<Mysql.PoolConnection>((resolve, reject) => {
+        pool.getConnection((error, given) => (error ? reject(error) : resolve(given)));
+      });
+      return connections.get(client) ?? prepare(client);
+    },
+    async close() {
+      await settledWithin(timeoutMs, new Promise((resolve) => pool.end(resolve)));
+      for (const client of connections.keys()) hangUp(client);
+    },
+  };
+}
+
+const ignore = (): void => {};
+
+const socketOf = (client: Mysql.Connection): Socket => (client as unknown as { stream: Socket }).stream;
+
+/** The driver's `destroy` only ends its half of the socket, which a silent server would keep open. */
+function hangUp(client: Mysql.Connection): void {
+  client.destroy();
+  socketOf(client).destroy();
+}
+
+function query(client: Mysql.Connection, sql: string, parameters: readonly unknown[]): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    client.query(sql, parameters as unknown[], (error, result) => {
+      if (error) return reject(error);
+      if (Array.isArray(result)) return resolve({ rows: result });
+      const { affectedRows, insertId } = result as Mysql.ResultSetHeader;
+      // The driver reads the id as a signed number.
+      resolve({
+        rows: [],
+        changes: affectedRows,
+        insertId: insertId ? BigInt.asUintN(64, BigInt(insertId)) : undefined,
+      });
+    });
+  });
+}

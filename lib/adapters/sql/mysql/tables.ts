@@ -1,0 +1,154 @@
+import { addTo } from '../../../core/objects.js';
+import type { Ask, Column, ForeignKey, Table } from '../dialect.js';
+import { backQuoted as quote, mentionedIn } from '../syntax.js';
+import { asBytes, fieldOfType, mysqlCodec } from './codecs.js';
+
+/** A row of the catalogue: all of it text, or null. */
+type Entry<Name extends string> = Readonly<Record<Name | 'table_name', string>>;
+type Catalogue<Name extends string> = Map<string, Entry<Name>[]>;
+
+const COLUMN = [
+  'column_name',
+  'data_type',
+  'column_type',
+  'is_nullable',
+  'column_default',
+  'extra',
+  'character_maximum_length',
+  'numeric_precision',
+  'numeric_scale',
+  'character_set_name',
+] as const;
+const INDEX = ['index_name', 'column_name', 'non_unique'] as const;
+const REFERENCE = [
+  'constraint_name',
+  'column_name',
+  'referenced_table_schema',
+  'referenced_table_name',
+  'referenced_column_name',
+] as const;
+const CHECK = ['constraint_name', 'check_clause'] as const;
+
+interface Parts {
+  readonly columns: readonly Entry<(typeof COLUMN)[number]>[];
+  readonly indexes: readonly Entry<(typeof INDEX)[number]>[];
+  readonly checks: readonly Entry<(typeof CHECK)[number]>[];
+  readonly foreignKeys: readonly ForeignKey[];
+  readonly insertReturns: boolean;
+}
+
+export async function readTables(ask: Ask): Promise<Table[]> {
+  const [server] = await ask(`select ${asBytes('database()')} as name, ${asBytes('version()')} as version`);
+  if (!server?.name) throw new Error('openDatabase: name the database, as in mysql://user@host/shop.');
+  const [schema, isMariaDb] = [String(server.name), /MariaDB/.test(String(server.version))];
+
+  /** Grouped here, because the catalogue's own joins ignore the case of names. */
+  async function read<Name extends string>(names: readonly Name[], source: string): Promise<Catalogue<Name>> {
+    const columns = ['table_name', ...names];
+    const rows = await ask<Record<string, Buffer | null>>(
+      `select ${columns.map((name, position) => `${asBytes(name)} as c${position}`).join(', ')} from information_schema.${source}`,
+    );
+    const entries = rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[`c${at}`]?.toString()])));
+    return groupBy(entries as Entry<Name>[], 'table_name');
+  }
+
+  const here = 'where table_schema = database()';
+  const tables = await read([], `tables ${here} and table_type <> 'SEQUENCE'`);
+  const columns = await read(COLUMN, `columns ${here} order by ordinal_position`);
+  const indexes = await read(INDEX, `statistics ${here} order by index_name, seq_in_index`);
+  const references = await read(
+    REFERENCE,
+    `key_column_usage ${here} and referenced_table_name is not null order by constraint_name, ordinal_position`,
+  );
+  // Only MariaDB's have the name of their table.
+  const checkSource = isMariaDb
+    ? 'check_constraints'
+    : 'check_constraints join information_schema.table_constraints using (constraint_schema, constraint_name)';
+  const checks = await read(CHECK, `${checkSource} where constraint_schema = database()`);
+
+  // A view of a dropped table has no columns.
+  const names = [...tables.keys()].filter((name) => columns.has(name)).sort();
+  return names.map((name) =>
+    describeTable(name, {
+      columns: columns.get(name)!,
+      indexes: indexes.get(name) ?? [],
+      checks: checks.get(name) ?? [],
+      foreignKeys: Array.from(groupBy(references.get(name) ?? [], 'constraint_name'), ([constraint, parts]) => ({
+        name: constraint,
+        fields: parts.map((part) => part.column_name),
+        table: parts[0]!.referenced_table_schema === schema ? parts[0]!.referenced_table_name : undefined,
+        references: parts.map((part) => part.referenced_column_name),
+      })),
+      insertReturns: isMariaDb,
+    }),
+  );
+}
+
+function describeTable(table: string, parts: Parts): Table {
+  const { checks, foreignKeys, insertReturns } = parts;
+  const uniqueParts = parts.indexes.filter(({ non_unique }) => non_unique === '0');
+  const uniques = new Map(
+    Array.from(groupBy(uniqueParts, 'index_name'), ([name, index]) => [name, index.map((part) => part.column_name)]),
+  );
+  const key = uniques.get('PRIMARY') ?? [];
+  // The hidden columns of system versioning are part of the key, but not of the table.
+  const names = parts.columns.map((column) => column.column_name);
+
+  const columns = parts.columns.map((column): Column => {
+    const { column_name: name, extra } = column;
+    // MariaDB's JSON is a text with this check.
+    const isJson = checks.some(({ check_clause }) => check_clause === `json_valid(${quote(name)})`);
+    const number = (text: string | undefined): number | null => (text === undefined ? null : Number(text));
+    const type = {
+      name: isJson ? 'json' : column.data_type,
+      declared: column.column_type,
+      length: number(column.character_maximum_length),
+      precision: number(column.numeric_precision),
+      scale: number(column.numeric_scale),
+      charset: column.character_set_name ?? null,
+      isIndexed: parts.indexes.some((part) => part.column_name === name),
+    };
+    const isCounter = extra.includes('auto_increment');
+    const isOwnKey = key.includes(name) && !foreignKeys.some(({ fields }) => fields.includes(name));
+    const generated = /(VIRTUAL|STORED) GENERATED/.test(extra) || (isCounter && isOwnKey);
+    // Without `returning`, a row whose key came from a default could not be found again.
+    const hasDefault = (column.column_default ?? 'NULL') !== 'NULL' && (insertReturns || !key.includes(name));
+    return {
+      name,
+      field: {
+        ...fieldOfType(type),
+        nullable: column.is_nullable === 'YES',
+        hasDefault: hasDefault || generated || isCounter,
+        generated,
+      },
+      codec: (field) => mysqlCodec(field, type),
+    };
+  });
+
+  return {
+    name: table,
+    reference: quote(table),
+    columns,
+    key: key.filter((name) => names.includes(name)),
+    foreignKeys,
+    uniques: [...uniques.values()].filter((fields) => fields !== key && fields.every((name) => names.includes(name))),
+    fieldsOf(constraint) {
+      // Some messages put the table's name first.
+      const name = constraint.startsWith(`${table}.`) ? constraint.slice(table.length + 1) : constraint;
+      const check = checks.find(({ constraint_name }) => constraint_name === name);
+      if (check) return mentionedIn(check.check_clause, names);
+      return uniques.get(name) ?? foreignKeys.find((foreignKey) => foreignKey.name === name)?.fields;
+    },
+    insertReturns,
+    rereads: true,
+  };
+}
+
+function groupBy<Name extends string, T extends Readonly<Record<Name, string>>>(
+  entries: readonly T[],
+  name: Name,
+): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const entry of entries) addTo(groups, entry[name], entry);
+  return groups;
+}

@@ -1,0 +1,85 @@
+import type { Kysely } from 'kysely';
+import { FIELD_TYPES, type Field } from '../../core/field.js';
+import { own } from '../../core/objects.js';
+import { checkOptions, is, rule, unknownName, withDefaults } from '../../core/options.js';
+import type { Table } from './dialect.js';
+
+/** The tables of a database whose types the app has not declared to Kysely. */
+export type UntypedTables = Record<string, Record<string, unknown>>;
+
+/** The options of `openDatabase`. */
+export interface DatabaseOptions<Tables = UntypedTables> {
+  /** PostgreSQL: the schema whose tables are served. Default: the first of the search path, usually `public`. */
+  readonly schema?: string;
+  /** How long a statement may take, the wait for a connection or a lock included. Default: 10,000. */
+  readonly timeoutMs?: number;
+  /** PostgreSQL and MySQL by URL: the most connections to keep open. Default: 10. */
+  readonly poolSize?: number;
+  /** SQLite: make the file if it does not exist. Default: false. */
+  readonly create?: boolean;
+  /** SQL statements, or a function, to run before the tables are read. */
+  readonly setup?: string | ((kysely: Kysely<Tables>) => unknown);
+  /** Called before each statement. */
+  readonly onQuery?: (query: { readonly sql: string; readonly parameters: readonly unknown[] }) => void;
+}
+
+/** The options of `db.model`. */
+export interface ModelOptions<Row extends object = Record<string, unknown>> {
+  /** Changes to what the database says about its columns, such as `{ settings: { type: 'json' } }`. */
+  readonly fields?: { readonly [Name in keyof Row & string]?: Partial<Field> };
+  /** The fields that identify a row, for a view or a table without a primary key. */
+  readonly key?: (keyof Row & string) | readonly (keyof Row & string)[];
+}
+
+// Beyond this, a timer fires at once.
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
+
+export function checkDatabaseOptions<Tables>(options: DatabaseOptions<Tables>): void {
+  checkOptions('openDatabase', options, {
+    schema: is.text,
+    timeoutMs: rule(
+      `a whole number from 1 to ${LONGEST_TIMEOUT}`,
+      (value) => is.positiveInteger.test(value) && (value as number) <= LONGEST_TIMEOUT,
+    ),
+    poolSize: is.positiveInteger,
+    create: is.boolean,
+    setup: is.either(is.text, is.function),
+    onQuery: is.function,
+  });
+}
+
+const isInteger = rule('a whole number', (value) => typeof value === 'bigint' || Number.isSafeInteger(value));
+const FIELD_RULES = {
+  type: is.oneOf(...FIELD_TYPES),
+  nullable: is.boolean,
+  hasDefault: is.boolean,
+  generated: is.boolean,
+  maxLength: is.positiveInteger,
+  min: isInteger,
+  max: isInteger,
+  precision: is.positiveInteger,
+  scale: is.either(is.oneOf(0), is.positiveInteger),
+  values: is.listOf(is.string),
+  items: is.object,
+};
+
+/** The fields and key of a table, with the app's changes. */
+export function describeModel(table: Table, options: ModelOptions): { fields: Record<string, Field>; key: string[] } {
+  const owner = `db.model("${table.name}")`;
+  checkOptions(owner, options, { fields: is.mapOf(is.object), key: is.either(is.text, is.listOf(is.text)) });
+  const { fields: changes = {} } = options;
+  const key = [options.key ?? table.key].flat();
+  const names = table.columns.map(({ name }) => name);
+  const unknown = [...Object.keys(changes), ...key].find((name) => !names.includes(name));
+  if (unknown !== undefined) throw unknownName(owner, 'column', unknown, names);
+
+  const fields = table.columns.map(({ name, field }): [string, Field] => {
+    const change = own(changes, name) ?? {};
+    checkOptions(`${owner} field "${name}"`, change, FIELD_RULES);
+    // The limits of one type mean nothing to another.
+    const { type, hasDefault, generated } = field;
+    const kept = (change.type ?? type) === type ? field : withDefaults<Field>({ type }, { hasDefault, generated });
+    return [name, withDefaults({ ...kept, nullable: field.nullable && !key.includes(name) }, change)];
+  });
+  return { fields: Object.fromEntries(fields), key };
+}

@@ -1,0 +1,67 @@
+import { PostgresDialect } from 'kysely';
+import type { Dialect, Failure, Output, Search, Values } from '../dialect.js';
+import {
+  doubleQuoted,
+  hasForeignCase,
+  likePattern,
+  numbered,
+  regexPattern,
+  selected,
+  transactionModes,
+} from '../syntax.js';
+import { postgresPool } from './pool.js';
+import { readTables } from './tables.js';
+
+// A column's own collation may be one that patterns cannot be used with.
+const ILIKE: Search = {
+  name: 'ilike',
+  sql: (column, pattern) => `${column}::text collate "default" ilike ${pattern} escape '!'`,
+  pattern: (text) => (text.includes('\0') ? undefined : likePattern(text)),
+};
+const REGEX: Search = {
+  name: 'regex',
+  sql: (column, pattern) => `${column}::text collate "default" ~ ${pattern}`,
+  pattern: (text) => (text.includes('\0') ? undefined : regexPattern(text)),
+};
+
+const columns = (outputs: readonly Output[]): string => numbered(outputs.map(selected), doubleQuoted);
+
+export const postgres: Dialect = {
+  openPool: postgresPool,
+  kysely: new PostgresDialect({ pool: undefined as never }),
+  readTables,
+  classify,
+
+  nullsLast: true,
+  maxParameters: 65_535,
+  quote: doubleQuoted,
+  placeholder: (position) => `$${position}`,
+  begin: (settings) => [`begin ${transactionModes(settings)}`.trim()],
+  forUpdate: ' for update',
+  defaultValues: 'default values',
+  noLimit: 'all',
+  search: (text) => (hasForeignCase(text) ? REGEX : ILIKE),
+
+  select: (outputs, source) => `select ${columns(outputs)} ${source}`,
+  returning: columns,
+  unpack: (rows) => rows as Values[],
+};
+
+/** By the SQLSTATE codes in appendix A of PostgreSQL's manual. */
+const KINDS: readonly (readonly [RegExp, Failure['kind']])[] = [
+  [/^(23505|23P01)/, 'duplicate'],
+  [/^23503/, 'foreignKey'],
+  [/^23001/, 'stillReferenced'],
+  // Data exceptions, other constraints, a view's check option, limits, generated columns, and a trigger's `raise`.
+  [/^(22|23|44|54|428C9|P0001)/, 'refusedValue'],
+  // Connections, a standby, deadlocks and serialization, resources, locks, cancellation and shutdown.
+  [/^(08(?!P01)|25006|25P03|40|53|55P03|57|58)/, 'unavailable'],
+];
+
+function classify(error: unknown): Failure | undefined {
+  const { severity, code = '', table, constraint, column } = error as Partial<Record<string, string>>;
+  // What the server did not say comes from the socket, unless it is a mistake in the call.
+  if (severity === undefined) return error instanceof TypeError ? undefined : { kind: 'unavailable' };
+  const kind = KINDS.find(([codes]) => codes.test(code))?.[1];
+  return kind && { kind, table, constraint, column };
+}

@@ -1,0 +1,80 @@
+import { SqliteDialect } from 'kysely';
+import type { Dialect, Failure, Search, Values } from '../dialect.js';
+import { caseClasses, doubleQuoted, hasForeignCase, likePattern, numbered, selected } from '../syntax.js';
+import { sqlitePool } from './pool.js';
+import { readTables } from './tables.js';
+
+// SQLite would end a pattern at a NUL.
+const LIKE: Search = {
+  name: 'like',
+  sql: (column, pattern) => `${column} like ${pattern} escape '!'`,
+  pattern: (text) => (text.includes('\0') ? undefined : likePattern(text)),
+};
+const GLOB: Search = {
+  name: 'glob',
+  sql: (column, pattern) => `${column} glob ${pattern}`,
+  pattern: (text) =>
+    text.includes('\0') ? undefined : `*${caseClasses(text, (other) => other.replace(/[*?[]/, '[$&]'))}*`,
+};
+
+// A function takes at most 127 arguments.
+const WIDEST = 100;
+
+function jsonRow(values: readonly string[]): string {
+  if (values.length <= WIDEST) return `json_array(${values.join(', ')})`;
+  const starts = Array.from({ length: Math.ceil(values.length / WIDEST) }, (_, part) => part * WIDEST);
+  return jsonRow(starts.map((start) => jsonRow(values.slice(start, start + WIDEST))));
+}
+
+/**
+ * Rows come as one JSON text in a blob. That is as quick as libsql's own rows, and the same through any driver;
+ * libsql's own cut text at a NUL, and stop the process at text that is not UTF-8.
+ */
+export const sqlite: Dialect = {
+  openPool: sqlitePool,
+  kysely: new SqliteDialect({ database: undefined as never }),
+  readTables,
+  classify,
+
+  nullsLast: false,
+  maxParameters: 32_766,
+  quote: doubleQuoted,
+  placeholder: () => '?',
+  // Takes the write lock at once, which is all the locking that SQLite has.
+  begin: ({ accessMode }) => [accessMode === 'read only' ? 'begin' : 'begin immediate'],
+  forUpdate: '',
+  defaultValues: 'default values',
+  noLimit: '-1',
+  search: (text) => (hasForeignCase(text) ? GLOB : LIKE),
+
+  select(outputs, source) {
+    const columns = outputs.map(({ reference }) => reference);
+    const row = jsonRow(outputs.map(({ codec }, position) => codec.select(`"${position}"`)));
+    return `select cast(json_group_array(${row}) as blob) as json from (select ${numbered(columns, doubleQuoted)} ${source})`;
+  },
+  returning: (outputs) => `cast(json_array(${jsonRow(outputs.map(selected))}) as blob) as json`,
+  unpack([first], width) {
+    if (!first) return [];
+    const rows = JSON.parse(decode((first as { json: Buffer | ArrayBuffer }).json)) as unknown[][];
+    return width > WIDEST ? rows.map((row) => row.flat()) : rows;
+  },
+};
+
+/** The text is in the encoding of the database, which its first character, `[`, gives away. */
+function decode(blob: Buffer | ArrayBuffer): string {
+  const bytes = Buffer.isBuffer(blob) ? blob : Buffer.from(blob);
+  if (bytes[0] === 0) return bytes.swap16().toString('utf16le');
+  return bytes.toString(bytes[1] === 0 ? 'utf16le' : 'utf8');
+}
+
+const TOO_MUCH = /too complex|too large|too big|too many|stack overflow|integer overflow|Recursion limit/;
+
+function classify(error: unknown): Failure | undefined {
+  const { code = '', message = '' } = error as Partial<NodeJS.ErrnoException>;
+  if (/^SQLITE_(BUSY|LOCKED|IOERR|FULL|CANTOPEN|PROTOCOL)/.test(code)) return { kind: 'unavailable' };
+  const [, type, constraint] = /^(UNIQUE|FOREIGN KEY|NOT NULL|CHECK) constraint failed(?:: (.*))?/s.exec(message) ?? [];
+  if (type === 'FOREIGN KEY') return { kind: 'foreignKey' };
+  if (type) return { kind: type === 'UNIQUE' ? 'duplicate' : 'refusedValue', constraint };
+  const isRefusal = /^SQLITE_(CONSTRAINT|MISMATCH|TOOBIG)/.test(code) || TOO_MUCH.test(message);
+  return isRefusal ? { kind: 'refusedValue' } : undefined;
+}

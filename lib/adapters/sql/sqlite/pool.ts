@@ -1,0 +1,47 @@
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { loadPeer } from '../../../core/peers.js';
+import { settledWithin, type Connection, type Pool, type PoolSettings } from '../pool.js';
+import { sqliteConnection, type Driver } from './connection.js';
+
+/** One connection, which its users get in turn. That keeps their transactions apart. */
+export function sqlitePool(url: string, { create, timeoutMs }: PoolSettings): Pool {
+  const waiting: ((connection: Connection) => void)[] = [];
+  let isTaken = false;
+  const connection = sqliteConnection(openFile(url.replace(/^sqlite:(\/\/)?/i, ''), create), () => {
+    const next = waiting.shift();
+    if (next) next(connection);
+    else isTaken = false;
+  });
+
+  const pool: Pool = {
+    acquire() {
+      if (isTaken) return new Promise((resolve) => waiting.push(resolve));
+      isTaken = true;
+      return connection;
+    },
+    async close() {
+      await settledWithin(timeoutMs, Promise.resolve(pool.acquire()));
+      connection.close();
+    },
+  };
+  return pool;
+}
+
+function openFile(file: string, create: boolean): Driver {
+  if (file === '') throw new TypeError('openDatabase: name the SQLite file, as in sqlite:data.db or sqlite::memory:.');
+  // An absolute path is never taken for the URL of a libsql server.
+  const path = file === ':memory:' ? file : resolve(file);
+  if (file !== ':memory:' && !existsSync(create ? dirname(path) : path)) {
+    throw new Error(
+      create
+        ? `openDatabase: the folder ${dirname(path)} does not exist.`
+        : `openDatabase: the file ${path} does not exist. To start an empty database, pass { create: true }.`,
+    );
+  }
+  const Database = loadPeer<new (path: string) => Driver>('openDatabase on SQLite', 'better-sqlite3', 'libsql');
+  const driver = new Database(path);
+  // SQLite's own wait for a lock would stop the whole process.
+  driver.exec('pragma foreign_keys = on; pragma busy_timeout = 0');
+  return driver;
+}

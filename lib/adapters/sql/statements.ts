@@ -1,0 +1,170 @@
+import { LRUCache } from 'lru-cache';
+import { EVERYTHING, type Condition } from '../../core/condition.js';
+import type { Row } from '../../core/field.js';
+import { ModelError, type Join, type Query } from '../../core/model.js';
+import {
+  aliased,
+  compared,
+  conditionShape,
+  conditionSql,
+  pairShape,
+  pairSql,
+  reference,
+  type Context,
+  type Named,
+  type Writer,
+} from './conditions.js';
+import type { Output } from './dialect.js';
+import type { Command } from './pool.js';
+import { storable, type Source, type SourceColumn } from './source.js';
+
+/** A statement with its parameters. */
+export type Bound = readonly [command: Command, parameters: readonly unknown[]];
+
+export interface Statements {
+  select(source: Source, query: Query, join?: Join): Bound;
+  count(source: Source, where: Condition): Bound;
+  insert(source: Source, row: Row): Bound;
+  update(source: Source, where: Condition, row: Row): Bound;
+  delete(source: Source, where: Condition): Bound;
+}
+
+interface Compiled extends Command {
+  /** For each placeholder, the position of its value. */
+  readonly slots: readonly number[];
+}
+
+// No name can hold a NUL, so it safely marks the placeholders while the text is put together.
+const MARK = /\0(\d+)\0/g;
+
+/** Writes the SQL of each shape of query once. */
+export function statementsOf(context: Context): Statements {
+  const { dialect } = context;
+  const cache = new LRUCache<string, Compiled>({
+    max: 1000,
+    maxSize: 4_000_000,
+    sizeCalculation: ({ sql }, shape) => sql.length + shape.length,
+  });
+
+  type Draft = (writer: Writer, table: Named) => string;
+
+  function bind(kind: Command['kind'], source: Source, shape: string, values: unknown[], draft: Draft): Bound {
+    const key = `${source.id} ${shape}`;
+    let command = cache.get(key);
+    if (!command) cache.set(key, (command = compile(kind, source, draft)));
+    return [command, command.slots.map((slot) => values[slot])];
+  }
+
+  function compile(kind: Command['kind'], source: Source, draft: Draft): Compiled {
+    // MariaDB allows no alias in a delete, so the main table goes by its name, which the aliases must avoid.
+    const prefix = /^t\d/i.test(source.table.name) ? 'u' : 't';
+    let values = 0;
+    let aliases = 0;
+    const writer: Writer = {
+      ...context,
+      placeholder: () => `\0${values++}\0`,
+      alias: (other) => ({ source: other, name: `${prefix}${++aliases}` }),
+    };
+    const slots: number[] = [];
+    const sql = draft(writer, { source, name: dialect.quote(source.table.name) }).replace(MARK, (_, slot: string) =>
+      dialect.placeholder(slots.push(Number(slot))),
+    );
+    if (slots.length > dialect.maxParameters) {
+      throw new ModelError('refusedValue', { cause: new Error(`A query has ${slots.length} parameters.`) });
+    }
+    return { kind, sql, slots };
+  }
+
+  const returning = (table: Named): string => ` returning ${dialect.returning(outputs(table))}`;
+
+  return {
+    select(source, { where = EVERYTHING, order = [], limit, offset, lock }, join) {
+      const values: unknown[] = [];
+      const other = join && context.sourceOf(join.model);
+      let shape = other ? pairShape(source, other, join.on) + conditionShape(context, other, join.where, values) : '';
+      shape += `select ${conditionShape(context, source, where, values)}`;
+      for (const { field, descending } of order) shape += `${descending ? '-' : '+'}${source.column(field).position}`;
+      if (limit !== undefined) shape += `L${values.push(BigInt(limit))}`;
+      if (offset) shape += `O${values.push(BigInt(offset))}`;
+      const locks = lock && source.table.key.length > 0;
+
+      return bind('select', source, locks ? `${shape}!` : shape, values, (writer, table) => {
+        const joined = other && writer.alias(other);
+        const keys = order.map(({ field, descending }) => compared(table, field) + (descending ? ' desc' : ''));
+        let rows = `from ${source.table.reference}`;
+        if (joined) {
+          rows += ` join ${aliased(joined)} on ${pairSql(table, joined, join.on)}`;
+          rows += ` and ${conditionSql(writer, joined, join.where)}`;
+        }
+        rows += whereSql(writer, table, where);
+        if (keys.length > 0) rows += ` order by ${keys.join(', ')}`;
+        if (limit !== undefined || offset) {
+          rows += ` limit ${limit === undefined ? dialect.noLimit : writer.placeholder()}`;
+        }
+        if (offset) rows += ` offset ${writer.placeholder()}`;
+        if (locks) rows += dialect.forUpdate;
+        return dialect.select((joined ? [table, joined] : [table]).flatMap(outputs), rows);
+      });
+    },
+
+    count(source, where) {
+      const values: unknown[] = [];
+      const shape = `count ${conditionShape(context, source, where, values)}`;
+      return bind('select', source, shape, values, (writer, table) => {
+        return `select count(*) as n from ${source.table.reference}${whereSql(writer, table, where)}`;
+      });
+    },
+
+    insert(source, row) {
+      const { columns, shape, values } = assignments(source, row);
+      return bind('change', source, `insert ${shape}`, values, (writer, table) => {
+        const names = columns.map(({ quoted }) => quoted).join(', ');
+        const given = columns.map((column) => parameter(writer, column)).join(', ');
+        const rest = columns.length > 0 ? `(${names}) values (${given})` : dialect.defaultValues;
+        return `insert into ${source.table.reference} ${rest}${source.table.insertReturns ? returning(table) : ''}`;
+      });
+    },
+
+    update(source, where, row) {
+      const { columns, shape, values } = assignments(source, row);
+      const whole = `update ${shape} ${conditionShape(context, source, where, values)}`;
+      return bind('change', source, whole, values, (writer, table) => {
+        const changes = columns.map((column) => `${column.quoted} = ${parameter(writer, column)}`).join(', ');
+        const sql = `update ${source.table.reference} set ${changes}${whereSql(writer, table, where)}`;
+        return source.table.rereads ? sql : sql + returning(table);
+      });
+    },
+
+    delete(source, where) {
+      const values: unknown[] = [];
+      const shape = `delete ${conditionShape(context, source, where, values)}`;
+      return bind('change', source, shape, values, (writer, table) => {
+        return `delete from ${source.table.reference}${whereSql(writer, table, where)}`;
+      });
+    },
+  };
+}
+
+function outputs(table: Named): Output[] {
+  return table.source.columns.map(({ name, codec }) => ({ reference: reference(table, name), codec }));
+}
+
+// Without a `where`, SQLite counts a table's rows page by page instead of one by one.
+function whereSql(writer: Writer, table: Named, where: Condition): string {
+  return where.op === 'and' && where.of.length === 0 ? '' : ` where ${conditionSql(writer, table, where)}`;
+}
+
+function parameter(writer: Writer, { codec: { parameter = String } }: SourceColumn): string {
+  return parameter(writer.placeholder());
+}
+
+function assignments(source: Source, row: Row): { columns: SourceColumn[]; shape: string; values: unknown[] } {
+  const columns = Object.keys(row)
+    .map((name) => source.column(name))
+    .sort((one, other) => one.position - other.position);
+  return {
+    columns,
+    shape: columns.map(({ position }) => position).join(),
+    values: columns.map((column) => storable(column, row[column.name])),
+  };
+}

@@ -1,0 +1,44 @@
+import type { TransactionSettings } from 'kysely';
+import type { Output } from './dialect.js';
+
+export const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+export const backQuoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
+
+/** A list of columns that are named by position, so that no name needs to survive a driver. */
+export function numbered(expressions: readonly string[], quote: (name: string) => string): string {
+  return expressions.map((expression, position) => `${expression} as ${quote(String(position))}`).join(', ');
+}
+
+export const selected = ({ reference, codec }: Output): string => codec.select(reference);
+
+export function transactionModes({ isolationLevel, accessMode }: TransactionSettings): string {
+  return [isolationLevel && `isolation level ${isolationLevel}`, accessMode].filter(Boolean).join(', ');
+}
+
+/** Whether a search for the text must ignore the case of letters beyond ASCII, which LIKE cannot be trusted with. */
+export const hasForeignCase = (text: string): boolean => /(?![a-zA-Z])\p{Changes_When_Casemapped}/u.test(text);
+
+/** For `like … escape '!'`. A backslash would depend on the server's settings. */
+export const likePattern = (text: string): string => `%${text.replace(/[!%_]/g, '!$&')}%`;
+
+/** Writes each letter as the class of its cases, `[éÉ]`, and each other character through `escape`. */
+export function caseClasses(text: string, escape: (character: string) => string): string {
+  return Array.from(text, (character) => {
+    const [upper, lower] = [character.toUpperCase(), character.toLowerCase()];
+    const finalSigma = upper === 'Σ' ? 'ς' : character;
+    const spellings = [character, upper, lower, upper.toLowerCase(), lower.toUpperCase(), finalSigma];
+    const cases = new Set(spellings.filter((spelling) => [...spelling].length === 1));
+    return cases.size > 1 ? `[${[...cases].join('')}]` : escape(character);
+  }).join('');
+}
+
+export function regexPattern(text: string): string {
+  return caseClasses(text, (character) => character.replace(/[$()*+.?[\\\]^{|}]/, '\\$&'));
+}
+
+/** The names that appear in the SQL of a check constraint, outside its strings. */
+export function mentionedIn(sql: string, names: readonly string[]): string[] {
+  const tokens = sql.match(/'[^']*'|(?:"[^"]*")+|(?:`[^`]*`)+|\[[^\]]*\]|[\p{L}\p{N}_$]+/gu) ?? [];
+  const words = new Set(tokens.map((token) => token.replace(/^["`[]|["`\]]$/g, '').toLowerCase()));
+  return names.filter((name) => words.has(name.toLowerCase()));
+}
