@@ -1,6 +1,7 @@
 import { FIELD_TYPES, type Field, type FieldType } from '../core/field.js';
 import { isPlainObject, own, toList } from '../core/objects.js';
 import { checkOptions, is, required, rule, unknownName } from '../core/options.js';
+import { Invalid, readValue } from '../core/values.js';
 
 /** A type name for a required field, or a description. `default` is a value, or a function called for each row. */
 export type FieldDeclaration = FieldType | (Field & { readonly default?: unknown });
@@ -102,6 +103,8 @@ export function declare(owner: string, declarations: FieldDeclarations, key: rea
       if (field.generated || field.hasDefault) throw new TypeError(`${place}: give a "default" that makes its value.`);
       fields[name] = field;
     } else {
+      const value = typeof fallback === 'function' || fallback === null ? undefined : readValue(field, fallback);
+      if (value instanceof Invalid) throw new TypeError(`${place}: its default ${value.reason}.`);
       fields[name] = { ...field, hasDefault: true };
       defaults.set(name, typeof fallback === 'function' ? (fallback as () => unknown) : () => fallback);
     }

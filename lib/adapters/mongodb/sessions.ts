@@ -1,0 +1,90 @@
+import type { ClientSession, MongoClient } from 'mongodb';
+import { ambient, type Ambient } from '../../core/ambient.js';
+import { ModelError } from '../../core/model.js';
+import { turns, type InTurn } from '../turns.js';
+import { clientOf } from './driver.js';
+import { isTransient, translated } from './failures.js';
+import type { Mapping } from './mapping.js';
+
+/** The driver alone would go on for two minutes. */
+const RETRY_FOR_MS = 10_000;
+
+interface Transaction {
+  readonly session: ClientSession;
+  /** A session takes one operation at a time. */
+  readonly inTurn: InTurn;
+  /** The server's first error. It has ended the transaction, whatever the work made of it. */
+  failure?: Error;
+}
+
+/** What the models of one client share. */
+interface Shared {
+  readonly open: Ambient<Transaction>;
+  /** For `transactions: false`. */
+  readonly hasTurn: Ambient<true>;
+  readonly inTurn: InTurn;
+}
+
+export interface Sessions {
+  /** Runs calls to the driver in the open transaction, if there is one, and translates their errors. */
+  readonly run: <T>(calls: (session: ClientSession | undefined) => Promise<T>) => Promise<T>;
+  readonly transaction: <T>(work: () => Promise<T>) => Promise<T>;
+}
+
+const byClient = new WeakMap<MongoClient, Shared>();
+
+function sharedBy(client: MongoClient): Shared {
+  if (!byClient.has(client)) byClient.set(client, { open: ambient(), hasTurn: ambient(), inTurn: turns() });
+  return byClient.get(client)!;
+}
+
+export function sessions(collection: object, mapping: Mapping, hasTransactions: boolean): Sessions {
+  return {
+    async run(calls) {
+      const client = clientOf(collection);
+      const current = client && sharedBy(client).open.current();
+      try {
+        return await (current ? current.inTurn(() => calls(current.session)) : calls(undefined));
+      } catch (error) {
+        if (current && error instanceof mapping.driver.MongoServerError) current.failure ??= error;
+        throw translated(mapping, error);
+      }
+    },
+
+    async transaction(work) {
+      const client = clientOf(collection);
+      if (!client) throw new ModelError('unavailable', { cause: new Error('Mongoose is not connected.') });
+      const { open, hasTurn, inTurn } = sharedBy(client);
+      if (open.current()) return work();
+      if (hasTransactions) return atomically(client, mapping, work);
+      return hasTurn.current() ? work() : inTurn(() => hasTurn.run(true, work));
+    },
+  };
+}
+
+async function atomically<T>(client: MongoClient, mapping: Mapping, work: () => Promise<T>): Promise<T> {
+  const deadline = Date.now() + RETRY_FOR_MS;
+  let thrownByWork: unknown;
+
+  async function attempt(session: ClientSession): Promise<T> {
+    const transaction: Transaction = { session, inTurn: turns() };
+    try {
+      // A call that is still queued would reach the server after the transaction, where nothing undoes it.
+      const drain = () => transaction.inTurn(() => {});
+      const result = await sharedBy(client).open.run(transaction, work).finally(drain);
+      if (transaction.failure) throw translated(mapping, transaction.failure);
+      return result;
+    } catch (error) {
+      // The driver tries again only when it gets its own error back.
+      if (isTransient(mapping, transaction.failure) && Date.now() < deadline) throw transaction.failure!;
+      thrownByWork = error;
+      throw error;
+    }
+  }
+
+  try {
+    return await client.withSession((session) => session.withTransaction(attempt, { readPreference: 'primary' }));
+  } catch (error) {
+    throw error === thrownByWork ? error : translated(mapping, error);
+  }
+}

@@ -1,0 +1,1 @@
+export { mongoModel, type MongoModelOptions } from './adapters/mongodb/model.js';
