@@ -1,7 +1,7 @@
 import { inUtc, parseMoment, parseTime, type Moment } from './dates.js';
 import type { Field, FieldType } from './field.js';
 import { LongNumber, withoutLongNumbers } from './json.js';
-import { decimalDigits, wireDecimal, wireInteger } from './numbers.js';
+import { decimalDigits, wireDecimal, wireInteger, type DecimalDigits } from './numbers.js';
 import { isList } from './objects.js';
 
 /** Why a value does not fit a field. `reason` continues a sentence that starts with the field's name. */
@@ -19,6 +19,8 @@ const BOOLEANS = new Map([
   ...['false', '0', 'off', 'no', 'f', 'n'].map((word) => [word, false] as const),
 ]);
 const UUID = /^([\da-f]{8})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{12})$/;
+/** In much of the world, 1.000 is a thousand. */
+const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.000$/;
 const ROUNDED = new Invalid('is too large to be exact as a JSON number here. Send it as a string');
 
 const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
@@ -31,13 +33,15 @@ const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
   integer(input) {
     if (Number.isSafeInteger(input)) return (input as number) + 0;
     if (Number.isInteger(input)) return ROUNDED;
-    const digits = decimalDigits(spelling(input));
+    const text = spelling(input);
+    if (MAYBE_THOUSANDS.test(text)) return new Invalid('must be an integer, without a point or thousands separator');
+    const digits = exactDigits(text);
     return digits?.fraction === '' ? wireInteger(BigInt(wireDecimal(digits))) : new Invalid('must be an integer');
   },
 
   decimal(input, { scale }) {
     if (Number.isInteger(input) && !Number.isSafeInteger(input)) return ROUNDED;
-    const digits = decimalDigits(spelling(input));
+    const digits = exactDigits(spelling(input));
     return digits ? wireDecimal(digits, scale) : new Invalid('must be a number, such as 1234.5');
   },
 
@@ -79,8 +83,9 @@ const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
     if (input instanceof Uint8Array) return Buffer.from(input).toString('base64');
     // Line breaks are MIME's. A space is not skipped: it is a plus sign that a form has mangled.
     const text = typeof input === 'string' ? input.replace(/[\r\n]/g, '') : undefined;
-    const isBase64 = text !== undefined && /^[\w+/-]*={0,2}$/.test(text) && text.replace(/=+$/, '').length % 4 !== 1;
-    return isBase64 ? Buffer.from(text, 'base64').toString('base64') : new Invalid('must be base64');
+    return text !== undefined && isBase64(text)
+      ? Buffer.from(text, 'base64').toString('base64')
+      : new Invalid('must be base64');
   },
 
   json: withoutLongNumbers,
@@ -107,6 +112,16 @@ function spelling(input: unknown): string {
   if (typeof input === 'string') return input.trim();
   if (input instanceof LongNumber) return input.value;
   return typeof input === 'number' || typeof input === 'bigint' || typeof input === 'boolean' ? String(input) : '';
+}
+
+/** Exponents stop at 99, or a small list of `1e999` would be written out as hundreds of megabytes. */
+function exactDigits(text: string): DecimalDigits | undefined {
+  return /e[+-]?[1-9]\d\d/i.test(text) ? undefined : decimalDigits(text);
+}
+
+/** In either alphabet, and with the right padding or none. */
+function isBase64(text: string): boolean {
+  return /^[\w+/-]*={0,2}$/.test(text) && (text.endsWith('=') ? text.length % 4 === 0 : text.length % 4 !== 1);
 }
 
 function readMoment(input: unknown): Moment | undefined {

@@ -11,9 +11,14 @@ export function parseForm(text: string, charset: string, limits: Limits): Record
   // As in browsers, a form in UTF-16 has its escapes in UTF-8.
   const source = { name: 'form', limits, charset: isWide(charset) ? 'utf-8' : charset };
   const unescape = source.charset === 'utf-8' ? decodeURIComponent : (part: string) => unescapeIn(charset, part);
-  // An encoder escapes line breaks, so bare ones at the end are those of the file that the form was kept in.
-  const line = text.replace(/(?<![\r\n])[\r\n]+$/, '');
-  return nestParameters(decodePairs(line, source, unescape), source);
+  return nestParameters(decodePairs(withoutBlankLines(text), source, unescape), source);
+}
+
+/** An encoder escapes line breaks, so bare ones at the end are those of the file that the form was kept in. */
+function withoutBlankLines(text: string): string {
+  const end = text.trimEnd().length;
+  const lineBreak = text.slice(end).search(/[\r\n]/);
+  return lineBreak < 0 ? text : text.slice(0, end + lineBreak);
 }
 
 /** Gives a form that the host has parsed, with or without regard to brackets, the shape and limits of our own. */
