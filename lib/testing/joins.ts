@@ -50,7 +50,7 @@ export function joinTests(test: Test): void {
   });
 
   ifJoinable('gives a pair of whole rows for each match of "findJoined"', async ({ authors, books }) => {
-    assert.ok(authors.findJoined, 'A model that can join has "findJoined".');
+    assert.equal(typeof authors.findJoined, 'function', 'A model that can join has "findJoined".');
     const joined = (query: Query, where: Condition) =>
       authors.findJoined!(query, { model: books, on: [['id', 'author_id']], where });
     const authorIds = async (query: Query) => (await joined(query, EVERYTHING)).map(([author]) => author.id);
