@@ -28,7 +28,7 @@ export const FIELD_TYPES = [
   'scalar',
 ] as const;
 
-/** What a model says about one of its fields. Validation and the OpenAPI document follow from it. */
+/** What a model says about one of its fields. Validation follows from it. */
 export interface Field {
   readonly type: FieldType;
   readonly nullable?: boolean;

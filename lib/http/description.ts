@@ -27,6 +27,8 @@ export interface GuardEffect {
 export interface Description {
   /** Every action that its options name, so that the controller can refuse a misspelled one. */
   readonly actionNames?: readonly string[];
+  /** It only says how answers are written, so a controller runs it first, and the guards' refusals obey it too. */
+  readonly configuresOutput?: boolean;
   /** `undefined` for an action that it leaves alone. */
   readonly effectOn?: (action: string) => GuardEffect | undefined;
 }

@@ -7,6 +7,8 @@ export interface RequestState {
   action: string | undefined;
   /** Tells controllers apart, and is the same in every process and for every spelling of the URL. */
   controller: string | undefined;
+  /** The verbs of the path that a controller matched, and the action of each. */
+  verbs: ReadonlyMap<string, string> | undefined;
   /** The public URL of the app's root, without a trailing slash. */
   baseUrl: string | undefined;
   limits: Limits;
@@ -18,6 +20,7 @@ export function stateOf(req: IncomingMessage): RequestState {
   return ((req as { [STATE]?: RequestState })[STATE] ??= {
     action: undefined,
     controller: undefined,
+    verbs: undefined,
     baseUrl: undefined,
     limits: DEFAULT_LIMITS,
   });

@@ -1,0 +1,110 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { ErrorRequestHandler, RequestHandler, Response } from 'express';
+import type { Row } from '../core/field.js';
+import type { Limits } from '../core/limits.js';
+import type { Awaitable } from '../core/objects.js';
+import { is, rule, type Rule } from '../core/options.js';
+import type { Context } from '../http/context.js';
+import type { ErrorHandlerOptions } from '../middleware/error-handler.js';
+import type { Filter } from '../query/filter.js';
+
+export interface ActionContext<R = Row> extends Context {
+  readonly res: Response;
+  readonly params: Readonly<Record<string, string>>;
+  readonly query: Readonly<Record<string, unknown>>;
+  /** The body, or what the action's `input` schema made of it. `{}` if there is none. */
+  readonly input: unknown;
+  /** The record that `:id` names, found within the scope. */
+  readonly record: R | undefined;
+}
+
+/** Returns what `respond()` takes. Nothing is a 204. */
+export type ActionHandler<R = Row> = (context: ActionContext<R>) => unknown;
+
+export interface CustomAction<R = Row> {
+  /** Verbs and a path below the controller: `POST login`, `PUT,PATCH :id/cover`. */
+  readonly route: string;
+  readonly handler: ActionHandler<R>;
+  /** A Standard Schema for the body. Its faults are a 422. */
+  readonly input?: StandardSchemaV1;
+  /** The status of a success. Default: 200. */
+  readonly status?: number;
+}
+
+/** What narrows the index, and its order when the client names none. */
+export interface IndexQuery {
+  readonly filter?: Filter;
+  /** As in the `sort` parameter: `-created_at,name`. */
+  readonly sort?: string;
+}
+
+/** The options of the `cors` package. */
+export interface CorsOptions {
+  readonly origin?: boolean | string | RegExp | readonly (string | RegExp)[];
+  readonly credentials?: boolean;
+  readonly methods?: string | readonly string[];
+  readonly allowedHeaders?: string | readonly string[];
+  readonly exposedHeaders?: string | readonly string[];
+  readonly maxAge?: number;
+}
+
+type Slot = RequestHandler | false;
+
+export interface ControllerOptions<R = Row> extends ErrorHandlerOptions {
+  /** Serve these actions alone. `related` names the related routes, which come with `view`. */
+  readonly only?: readonly string[];
+  readonly except?: readonly string[];
+  /** Custom actions by name. A function under a built-in action's name replaces that action. */
+  readonly actions?: Readonly<Record<string, CustomAction<R> | ActionHandler<R>>>;
+  /** Finds the record that `:id` names, by a slug for example. The scope still holds. */
+  readonly findModel?: (context: Context & { readonly id: string }) => Awaitable<R | null | undefined>;
+  readonly indexQuery?: (context: Context) => Awaitable<IndexQuery>;
+  /** Refuse an update or delete without `If-Match` with 428. */
+  readonly requireIfMatch?: boolean;
+  /** The public URL of the app's root, for links. */
+  readonly baseUrl?: string;
+  readonly limits?: Partial<Limits>;
+
+  readonly cors?: Slot | true | CorsOptions;
+  readonly contentNegotiator?: Slot;
+  readonly verbFilter?: Slot;
+  readonly authenticator?: Slot;
+  readonly rateLimiter?: Slot;
+  readonly signatureCheck?: Slot;
+  readonly accessControl?: Slot;
+  readonly idempotency?: Slot;
+  readonly serializer?: Slot;
+  readonly responseEnvelope?: Slot;
+  /** `false` passes errors to the app's own handler. */
+  readonly errorHandler?: ErrorRequestHandler | false;
+}
+
+const SLOT = rule(
+  'a middleware (call the factory, as in authenticator({ … })) or false',
+  (value) =>
+    value === false ||
+    (typeof value === 'function' && (value.length > 1 || value.name === '' || !(value.name in CONTROLLER_RULES))),
+);
+
+export const CONTROLLER_RULES: Readonly<Record<keyof ControllerOptions, Rule>> = {
+  only: is.listOf(is.text),
+  except: is.listOf(is.text),
+  actions: is.mapOf(is.either(is.function, is.object)),
+  findModel: is.function,
+  indexQuery: is.function,
+  requireIfMatch: is.boolean,
+  baseUrl: is.httpUrl,
+  limits: is.object,
+  cors: is.either(is.function, is.boolean, is.object),
+  contentNegotiator: SLOT,
+  verbFilter: SLOT,
+  authenticator: SLOT,
+  rateLimiter: SLOT,
+  signatureCheck: SLOT,
+  accessControl: SLOT,
+  idempotency: SLOT,
+  serializer: SLOT,
+  responseEnvelope: SLOT,
+  errorHandler: SLOT,
+  onError: is.function,
+};

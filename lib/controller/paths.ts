@@ -1,0 +1,55 @@
+import type { Route, Segment } from './routes.js';
+
+/** The routes that share a path. */
+export interface Endpoint {
+  readonly path: readonly Segment[];
+  readonly routes: Map<string, Route>;
+  /** The action of each verb. */
+  readonly verbs: Map<string, string>;
+}
+
+/** Groups routes by path, the more literal paths first, so that `login` wins over `:id`. */
+export function endpointsOf(routes: readonly Route[]): Endpoint[] {
+  const endpoints = new Map<string, Endpoint>();
+  for (const route of routes) {
+    const shape = route.path.map((step) => (typeof step === 'string' ? `0${step}` : '1')).join('/');
+    const endpoint: Endpoint = endpoints.get(shape) ?? { path: route.path, routes: new Map(), verbs: new Map() };
+    endpoints.set(shape, endpoint);
+    for (const verb of route.verbs) {
+      const rival = endpoint.routes.get(verb);
+      if (rival && route.name === 'options') continue;
+      if (rival) {
+        throw new TypeError(
+          `restController: "${rival.name}" and "${route.name}" have the same route. Put one in "except".`,
+        );
+      }
+      endpoint.routes.set(verb, route);
+      endpoint.verbs.set(verb, route.action);
+    }
+  }
+  return [...endpoints].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, endpoint]) => endpoint);
+}
+
+/** The steps of a URL's path with their escapes. A trailing slash adds none. */
+export function segmentsOf(url: string): string[] {
+  const mark = url.indexOf('?');
+  const path = mark < 0 ? url : url.slice(0, mark);
+  const segments = (path.startsWith('/') ? path : path.replace(/^\w+:\/\/[^/]*/, '')).split('/').slice(1);
+  if (segments.at(-1) === '') segments.pop();
+  return segments;
+}
+
+/** `undefined` if an escape is broken. */
+export function decodeSegment(segment: string): string | undefined {
+  try {
+    return segment.includes('%') ? decodeURIComponent(segment) : segment;
+  } catch {
+    return undefined;
+  }
+}
+
+export function findEndpoint(endpoints: readonly Endpoint[], segments: readonly string[]): Endpoint | undefined {
+  const fits = (step: Segment, position: number): boolean =>
+    typeof step === 'string' ? step === decodeSegment(segments[position]!) : segments[position] !== '';
+  return endpoints.find(({ path }) => path.length === segments.length && path.every(fits));
+}

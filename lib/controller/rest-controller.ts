@@ -1,0 +1,41 @@
+import express, { type Router } from 'express';
+import type { Row } from '../core/field.js';
+import { isModelAdapter, type ModelAdapter } from '../core/model.js';
+import { isPlainObject } from '../core/objects.js';
+import { checkOptions } from '../core/options.js';
+import type { Resource } from '../resource/options.js';
+import { linkRelations } from '../resource/relations.js';
+import { controller } from './controller.js';
+import { CONTROLLER_RULES, type ControllerOptions } from './options.js';
+import { segmentsOf } from './paths.js';
+
+/**
+ * A router that serves a resource, or a bare model, as a REST API.
+ *
+ * @example
+ * app.use('/posts', restController(db.model('posts'), { except: ['delete'] }));
+ */
+export function restController<R extends object = Row>(
+  source: Resource<R> | ModelAdapter<R>,
+  options?: ControllerOptions<NoInfer<R>>,
+): Router;
+/**
+ * A router of custom actions alone.
+ *
+ * @example
+ * app.use('/auth', restController({ actions: { login: { route: 'POST login', handler } } }));
+ */
+export function restController(options: ControllerOptions & Required<Pick<ControllerOptions, 'actions'>>): Router;
+export function restController(source: unknown, given: object = {}): Router {
+  const isBare = isPlainObject(source) && 'actions' in source && !isModelAdapter(source);
+  const resource = isBare ? undefined : linkRelations('restController', source);
+  const options = (isBare ? source : given) as ControllerOptions;
+  checkOptions('restController', options, CONTROLLER_RULES);
+
+  const serve = controller(resource, options, {
+    name: resource?.plural ?? Object.keys(options.actions!).join(),
+    pathOf: (target) => (target === resource ? '' : undefined),
+    siblingActions: [],
+  });
+  return express.Router({ mergeParams: true }).use((req, res, next) => serve(req, res, next, segmentsOf(req.url)));
+}

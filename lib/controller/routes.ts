@@ -1,0 +1,109 @@
+import { METHODS } from 'node:http';
+import { checkOptions, is, required, unknownName } from '../core/options.js';
+import { stateOf } from '../http/state.js';
+import type { Definition } from '../resource/definition.js';
+import { SCHEMA } from '../resource/schema.js';
+import type { Action } from './call.js';
+import { customAction } from './custom-action.js';
+import type { ControllerOptions, CustomAction } from './options.js';
+import { indexAction, relatedAction, viewAction } from './read-actions.js';
+import { createAction, deleteAction, updateAction } from './write-actions.js';
+
+/** A step of a path: literal text, or a parameter. */
+export type Segment = string | { readonly parameter: string };
+
+export interface Route {
+  /** What `only` and `except` call it. */
+  readonly name: string;
+  /** What guards and callbacks call it. A related route is a `view`, as `expand` is, so that one rule covers both. */
+  readonly action: string;
+  readonly verbs: readonly string[];
+  readonly path: readonly Segment[];
+  readonly run: Action;
+}
+
+const BUILT_IN = ['index', 'create', 'view', 'update', 'delete', 'options'];
+const ID: Segment = { parameter: 'id' };
+const READ = ['GET', 'HEAD'];
+
+const optionsAction: Action = ({ req }) => {
+  const Allow = [...stateOf(req).verbs!.keys()].join(', ');
+  return Promise.resolve({ status: 200, data: undefined, headers: { Allow } });
+};
+
+export function actionNames({ actions = {} }: ControllerOptions): string[] {
+  return [...new Set([...BUILT_IN, ...Object.keys(actions)])];
+}
+
+/** Every route of a controller. */
+export function routeTable(resource: Definition | undefined, options: ControllerOptions): Route[] {
+  const { actions = {}, only, except = [] } = options;
+  const table = resource ? builtInRoutes(resource) : [];
+  const routes = table.filter(({ name }) => !Object.hasOwn(actions, name));
+  for (const [name, action] of Object.entries(actions)) {
+    const builtIn = table.find((route) => route.name === name && name !== 'related');
+    if (typeof action !== 'function') routes.push(customRoute(name, action, resource));
+    else if (builtIn) routes.push({ ...builtIn, run: customAction(name, { handler: action }, resource) });
+    else throw new TypeError(`restController: action "${name}" needs a route: { route: 'POST ${name}', handler }.`);
+  }
+
+  const served = routes.filter(({ name, action }) => {
+    const isNamed = (names: readonly string[]): boolean => names.includes(name) || names.includes(action);
+    return (!only || isNamed(only)) && !isNamed(except);
+  });
+  if (except.includes('options')) return served;
+  const optionsRoute = ({ path }: Route): Route => ({
+    name: 'options',
+    action: 'options',
+    verbs: ['OPTIONS'],
+    path,
+    run: optionsAction,
+  });
+  return [...served, ...served.map(optionsRoute)];
+}
+
+export function checkActionNames(owner: string, names: readonly string[], known: readonly string[]): void {
+  const stranger = names.find((name) => !known.includes(name));
+  if (stranger !== undefined) throw unknownName(owner, 'action', stranger, known);
+}
+
+function builtInRoutes(resource: Definition): Route[] {
+  const route = (name: string, verbs: string[], path: Segment[], run: Action): Route => ({
+    name,
+    action: name,
+    verbs,
+    path,
+    run,
+  });
+  const index = route('index', READ, [], indexAction(resource));
+  if (resource.model.key.length === 0) return [index];
+  return [
+    index,
+    route('create', ['POST'], [], createAction(resource)),
+    route('view', READ, [ID], viewAction(resource)),
+    route('update', ['PUT', 'PATCH'], [ID], updateAction(resource)),
+    route('delete', ['DELETE'], [ID], deleteAction(resource)),
+    ...[...resource.relations.values()].map((relation) => ({
+      ...route('related', READ, [ID, relation.name], relatedAction(resource, relation)),
+      action: 'view',
+    })),
+  ];
+}
+
+function customRoute(name: string, action: CustomAction, resource: Definition | undefined): Route {
+  const owner = `restController action "${name}"`;
+  checkOptions(owner, action, {
+    route: required(is.text),
+    handler: required(is.function),
+    input: SCHEMA,
+    status: is.positiveInteger,
+  });
+  const [, verbList = '', pattern = ''] = /^([A-Z]+(?:, ?[A-Z]+)*)(?: +(\S+))?$/.exec(action.route) ?? [];
+  const verbs = verbList.split(/, ?/).flatMap((verb) => (verb === 'GET' ? READ : verb));
+  const steps = pattern.split('/').filter(Boolean);
+  if (!verbs.every((verb) => METHODS.includes(verb)) || !steps.every((step) => /^(:\w+|[^:*?{}()]+)$/.test(step))) {
+    throw new TypeError(`${owner}: option "route" must be verbs and a path, such as "POST :id/publish".`);
+  }
+  const path = steps.map((step) => (step.startsWith(':') ? { parameter: step.slice(1) } : step));
+  return { name, action: name, verbs, path, run: customAction(name, action, resource) };
+}

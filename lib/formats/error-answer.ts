@@ -1,0 +1,25 @@
+import { ApiError, isErrorStatus, statusText } from '../core/errors.js';
+import { ModelError } from '../core/model.js';
+import { isPlainObject } from '../core/objects.js';
+import type { Answer } from './format.js';
+
+/** What a client may be told of anything that was thrown. */
+export function toApiError(thrown: unknown): ApiError {
+  if (thrown instanceof ApiError) return thrown;
+  if (thrown instanceof ModelError) {
+    const { status, message } = thrown;
+    return status === 422 ? ApiError.validation([{ field: '', message }]) : new ApiError(status, message);
+  }
+  const { status: given, statusCode, message, expose, headers } = (thrown ?? {}) as Record<string, unknown>;
+  const status = [given, statusCode].find(isErrorStatus);
+  if (status === undefined) return new ApiError(500, 'An internal server error occurred.');
+  const isShown = status < 500 && expose !== false && typeof message === 'string' && message !== '';
+  return new ApiError(status, isShown ? message : undefined, {
+    headers: isPlainObject(headers) ? (headers as Record<string, string>) : undefined,
+  });
+}
+
+export function errorAnswer(error: ApiError): Answer {
+  const { status, message, code, errors, headers } = error;
+  return { status, error, headers, data: errors ?? { name: statusText(status), message, code, status } };
+}

@@ -1,0 +1,33 @@
+import type { Request } from 'express';
+import type { ApiError } from '../core/errors.js';
+import type { Awaitable } from '../core/objects.js';
+import type { Page } from '../query/paging.js';
+
+/** What a request is answered with, before any envelope or format. */
+export interface Answer {
+  readonly status: number;
+  /** Plain data, or the body of an error. `undefined` for an empty answer. */
+  readonly data: unknown;
+  readonly error?: ApiError;
+  /** Set when `data` is one page of a longer list. */
+  readonly page?: Page;
+  readonly headers?: Readonly<Record<string, string | readonly string[]>>;
+  /** Set for a record: it stands first in the `ETag`, and is what `If-Match` is compared with. */
+  readonly version?: string;
+}
+
+/**
+ * A representation.
+ *
+ * @example
+ * const yaml: Format = { name: 'yaml', mediaTypes: ['application/yaml'], render: (data) => YAML.stringify(data) };
+ */
+export interface Format {
+  /** What `_format` calls it. */
+  readonly name: string;
+  readonly mediaTypes: readonly string[];
+  /** `data` is inside its envelope, if there is one. A string is sent as UTF-8. */
+  render(data: unknown, answer: Answer, req: Request): Awaitable<string | Uint8Array>;
+  /** Reads a request body of one of the media types. */
+  readonly parse?: (text: string) => unknown;
+}

@@ -1,0 +1,100 @@
+import type { IncomingMessage } from 'node:http';
+import { promisify } from 'node:util';
+import { brotliDecompress, gunzip, inflate } from 'node:zlib';
+import { ApiError, quote } from '../core/errors.js';
+import { limitNote } from '../core/limits.js';
+import { own } from '../core/objects.js';
+import { stateOf } from './state.js';
+
+type Bytes = Promise<Buffer | undefined>;
+
+const EMPTY: Bytes = Promise.resolve(Buffer.alloc(0));
+const DECODERS = { gzip: promisify(gunzip), deflate: promisify(inflate), br: promisify(brotliDecompress) };
+const received = new WeakMap<IncomingMessage, Bytes>();
+const decoded = new WeakMap<IncomingMessage, Bytes>();
+
+/**
+ * Keeps the bytes that a body parser has read, for a `signatureCheck()` mounted after it.
+ *
+ * @example
+ * app.use(express.json({ verify: keepRawBody }));
+ */
+export function keepRawBody(req: IncomingMessage, _res: unknown, bytes: Buffer): void {
+  decoded.set(req, Promise.resolve(bytes));
+  if (codingOf(req) === 'identity') received.set(req, Promise.resolve(bytes));
+}
+
+/** The body after decompression; `undefined` if another parser has consumed it. Later parsers can still read it. */
+export function bodyBytes(req: IncomingMessage): Bytes {
+  return codingOf(req) === 'identity' ? wireBytes(req) : once(decoded, req, decompress);
+}
+
+/** The body as it was sent. */
+export function wireBytes(req: IncomingMessage): Bytes {
+  const hasBody = req.headers['transfer-encoding'] !== undefined || Number(req.headers['content-length']) > 0;
+  return hasBody ? once(received, req, receive) : EMPTY;
+}
+
+function once(
+  known: WeakMap<IncomingMessage, Bytes>,
+  req: IncomingMessage,
+  read: (req: IncomingMessage) => Bytes,
+): Bytes {
+  if (!known.has(req)) known.set(req, read(req));
+  return known.get(req)!;
+}
+
+const codingOf = (req: IncomingMessage): string => req.headers['content-encoding']?.toLowerCase() || 'identity';
+const tooLarge = (req: IncomingMessage): ApiError =>
+  new ApiError(413, `The body has too many bytes. ${limitNote(stateOf(req).limits, 'bodyBytes')}`);
+
+/** Watches the chunks go into the stream instead of taking them out, so that it stays as a parser expects it. */
+function receive(req: IncomingMessage): Bytes {
+  return new Promise((resolve, reject) => {
+    const limit = stateOf(req).limits.bodyBytes;
+    const declared = Number(req.headers['content-length'] ?? NaN);
+    if (req.readableDidRead) return resolve(undefined);
+    if (declared > limit) return reject(tooLarge(req));
+
+    const chunks: Buffer[] = [];
+    const early = req.readableLength > 0 || (req.complete && declared > 0) ? (req.read() as Buffer | null) : null;
+    if (early) {
+      chunks.push(early);
+      req.unshift(early);
+    }
+    let size = early?.length ?? 0;
+    const finish = (): void => resolve(size < declared ? undefined : Buffer.concat(chunks));
+    const abort = (): void => reject(new ApiError(400, 'The connection closed before the body was complete.'));
+    if (size > limit) return reject(tooLarge(req));
+    if (req.complete) return finish();
+    if (req.destroyed) return abort();
+
+    const push = req.push.bind(req);
+    req.once('close', () => req.complete || abort());
+    req.push = (chunk: Buffer | null) => {
+      push(chunk);
+      if (chunk === null) finish();
+      else if ((size += chunk.length) <= limit) chunks.push(chunk);
+      else {
+        req.push = push;
+        req.resume();
+        reject(tooLarge(req));
+      }
+      return true;
+    };
+  });
+}
+
+async function decompress(req: IncomingMessage): Bytes {
+  const coding = codingOf(req);
+  const bytes = await wireBytes(req);
+  if (!bytes?.length) return bytes;
+  const decode = own<(bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>>(DECODERS, coding);
+  if (!decode) throw new ApiError(415, `Content-Encoding ${quote(coding)} is not supported. Use gzip, deflate or br.`);
+  try {
+    return await decode(bytes, { maxOutputLength: stateOf(req).limits.bodyBytes });
+  } catch (error) {
+    const isLarge = (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
+    throw isLarge ? tooLarge(req) : new ApiError(400, `The body is not valid ${coding} data.`);
+  }
+}

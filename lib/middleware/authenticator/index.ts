@@ -1,0 +1,118 @@
+import type { RequestHandler, Response } from 'express';
+import { ApiError } from '../../core/errors.js';
+import { isList } from '../../core/objects.js';
+import { checkOptions, is, required, rule } from '../../core/options.js';
+import { appliesTo, selectedNames, SELECTION_RULES, type ActionSelection } from '../../http/action-selection.js';
+import { contextOf, type Context, type Identity } from '../../http/context.js';
+import { described } from '../../http/description.js';
+import { asFailure, challengeHeaders, refusal, rememberChallenges } from '../../http/refusal.js';
+import { checkMethod, toIdentity, type AuthMethod, type Method } from './method.js';
+
+export { accessTokens, type AccessTokens, type AccessTokensOptions } from './access-tokens.js';
+export type { AuthMethod } from './method.js';
+export { sessionAuth, type SessionAuthOptions } from './session-auth.js';
+export { basicAuth, bearerAuth, headerAuth, queryParamAuth } from './token-methods.js';
+export type { BasicAuthOptions, BearerAuthOptions, HeaderAuthOptions, QueryParamAuthOptions } from './token-methods.js';
+
+export interface AuthenticatorOptions extends ActionSelection {
+  /** Tried in order. The first that finds credentials in the request decides. */
+  readonly methods: readonly Method[];
+  /** The actions in which a caller without valid credentials goes on as a guest, or `true` for all requests. */
+  readonly optional?: readonly string[] | boolean;
+}
+
+const RULES = {
+  ...SELECTION_RULES,
+  methods: required(
+    rule(
+      'a list of one or more methods, such as [bearerAuth({ findIdentity })]',
+      (value) => isList(value) && value.length > 0 && value.every(is.object.test),
+    ),
+  ),
+  optional: is.either(is.listOf(is.text), is.boolean),
+};
+
+/**
+ * Finds out who is calling and sets `req.identity`, or refuses with a 401.
+ *
+ * @example
+ * app.use('/api', authenticator({ methods: [bearerAuth({ findIdentity: (token) => users.get(token) })] }));
+ */
+export function authenticator(options: AuthenticatorOptions): RequestHandler {
+  checkOptions('authenticator', options, RULES);
+  const { methods, optional = false } = options;
+  methods.forEach(checkMethod);
+  const challenges = challengesOf(methods);
+  const isOptional = (action: string | undefined): boolean =>
+    typeof optional === 'boolean' ? optional : action !== undefined && optional.includes(action);
+
+  async function identify(context: Context, res: Response): Promise<Identity | undefined> {
+    for (const method of methods) {
+      if ('adopt' in method) {
+        const identity = await method.adopt(context);
+        if (!identity) continue;
+        keepPrivate(res, method);
+        return identity;
+      }
+      const given = method.credentials(context);
+      const credentials = typeof given === 'object' ? await given : given;
+      if (credentials === undefined || credentials === null) continue;
+      const identity = toIdentity(await lookUp(method, credentials, context));
+      if (identity) keepPrivate(res, method);
+      else rememberChallenges(context.req, challengesOf(methods, method));
+      return identity;
+    }
+    return undefined;
+  }
+
+  const handler: RequestHandler = function authenticator(req, res, next) {
+    const context = contextOf(req);
+    rememberChallenges(req, challenges);
+    if (!appliesTo(options, context.action)) return next();
+    identify(context, res).then(
+      (identity) => {
+        // An earlier identity is replaced even by none: whatever set it need not be as strict as these methods.
+        req.identity = identity;
+        if (identity || isOptional(context.action)) next();
+        else next(refusal(req));
+      },
+      (thrown: unknown) => {
+        if (!(thrown instanceof ApiError) || thrown.status !== 401) return next(asFailure(thrown));
+        const headers = { ...challengeHeaders(req), ...thrown.headers };
+        next(new ApiError(401, thrown.message, { code: thrown.code, headers, cause: thrown }));
+      },
+    );
+  };
+
+  const security = methods.flatMap((method) => method.security ?? []);
+  return described(handler, {
+    actionNames: [...selectedNames(options), ...(typeof optional === 'boolean' ? [] : optional)],
+    effectOn(action) {
+      if (!appliesTo(options, action)) return undefined;
+      const statuses = isOptional(action) ? [] : [401];
+      if (methods.some((method) => 'adopt' in method)) statuses.push(403);
+      return { statuses, security, optional: isOptional(action) };
+    },
+  });
+}
+
+/** An empty token would find the users who have none, and one that is not text could be read as an operator. */
+function lookUp(method: AuthMethod, credentials: unknown, context: Context): unknown {
+  return typeof credentials === 'string' && credentials !== '' && method.findIdentity(credentials, context);
+}
+
+/** RFC 6750, 3.1: the error code is for a client that presented a token, and tells it to get a new one. */
+function challengesOf(methods: readonly Method[], failed?: Method): string[] {
+  const challenges = methods.flatMap((method) => {
+    const { challenge = [] } = method;
+    const isBearer = method === failed && /^Bearer /i.test(method.challenge ?? '');
+    return isBearer ? `${method.challenge}, error="invalid_token"` : challenge;
+  });
+  return [...new Set(challenges)];
+}
+
+/** Shared caches know that an answer is personal only if the request had `Authorization` (RFC 9111, 3.5). */
+function keepPrivate(res: Response, { security }: Method): void {
+  if (security?.scheme.type === 'http' || res.headersSent || res.hasHeader('Cache-Control')) return;
+  res.setHeader('Cache-Control', 'private');
+}

@@ -1,0 +1,139 @@
+import { isUtf8 } from 'node:buffer';
+import { own } from '../../core/objects.js';
+import { checkOptions, is, required, rule } from '../../core/options.js';
+import type { Context } from '../../http/context.js';
+import { queryOf } from '../../http/query-string.js';
+import { challengeOf, REALM, type AuthMethod, type FindIdentity, type Found } from './method.js';
+
+export interface BearerAuthOptions {
+  readonly findIdentity: FindIdentity;
+  /** Named in the challenge. Default: `'api'`. */
+  readonly realm?: string;
+}
+
+export interface HeaderAuthOptions extends BearerAuthOptions {
+  /** Default: `'X-Api-Key'`. */
+  readonly header?: string;
+}
+
+export interface QueryParamAuthOptions extends BearerAuthOptions {
+  /** Default: `'access-token'`. */
+  readonly parameter?: string;
+}
+
+export type BasicAuthOptions =
+  | (BearerAuthOptions & { readonly verify?: undefined })
+  | {
+      readonly verify: (name: string, password: string, context: Context) => Found;
+      readonly findIdentity?: undefined;
+      /** Named in the challenge. Default: `'api'`. */
+      readonly realm?: string;
+    };
+
+const RULES = { findIdentity: required(is.function), realm: REALM };
+const PARAMETER = rule('a name such as access_token', (value) => typeof value === 'string' && /^[\w.-]+$/.test(value));
+const BASE64 = /^[\w+/-]+={0,2}$/;
+/** RFC 7617 forbids them, and a NUL would make some databases fail the lookup. */
+const CONTROL_CHARACTER = /\p{Cc}/u;
+
+/**
+ * Reads `Authorization: Bearer TOKEN` (RFC 6750).
+ *
+ * @example
+ * authenticator({ methods: [bearerAuth({ findIdentity: (token) => users.get(token) })] });
+ */
+export function bearerAuth(options: BearerAuthOptions): AuthMethod {
+  checkOptions('bearerAuth', options, RULES);
+  return {
+    credentials: authorization('Bearer'),
+    findIdentity: options.findIdentity,
+    challenge: challengeOf('Bearer', options.realm),
+    security: { id: 'bearerAuth', scheme: { type: 'http', scheme: 'bearer' } },
+  };
+}
+
+/**
+ * Reads `Authorization: Basic …` (RFC 7617): a token as the user name with `findIdentity`, or a name and a password
+ * with `verify`.
+ *
+ * @example
+ * authenticator({ methods: [basicAuth({ verify: (name, password) => logIn(name, password) })] });
+ */
+export function basicAuth(options: BasicAuthOptions): AuthMethod {
+  checkOptions('basicAuth', options, { ...RULES, findIdentity: is.function, verify: is.function });
+  const { findIdentity, verify } = options;
+  if (!findIdentity === !verify) {
+    throw new TypeError('basicAuth: give either "findIdentity" (a token as the user name) or "verify" (a password).');
+  }
+  const description = verify ? undefined : 'The access token is the user name. The password is ignored.';
+  return {
+    credentials: authorization('Basic'),
+    findIdentity(encoded, context) {
+      const text = decodeBasic(encoded);
+      const colon = text.indexOf(':');
+      // Yii2 clients may leave out the colon after a token.
+      const name = colon < 0 ? text : text.slice(0, colon);
+      if (verify) return colon >= 0 && verify(name, text.slice(colon + 1), context);
+      return name !== '' && findIdentity(name, context);
+    },
+    challenge: challengeOf('Basic', options.realm, { charset: 'UTF-8' }),
+    security: { id: 'basicAuth', scheme: { type: 'http', scheme: 'basic', ...(description && { description }) } },
+  };
+}
+
+/**
+ * Reads a token from a header of its own.
+ *
+ * @example
+ * authenticator({ methods: [headerAuth({ findIdentity: (key) => partners.get(key) })] });
+ */
+export function headerAuth(options: HeaderAuthOptions): AuthMethod {
+  checkOptions('headerAuth', options, { ...RULES, header: is.headerName });
+  const { header = 'X-Api-Key' } = options;
+  const key = header.toLowerCase();
+  return apiKey('header', header, options, ({ req }) => own(req.headers, key)?.toString());
+}
+
+/**
+ * Reads a token from the query string. It then shows in logs and in paging links, so prefer a header.
+ *
+ * @example
+ * authenticator({ methods: [queryParamAuth({ findIdentity: (token) => users.get(token) })] });
+ */
+export function queryParamAuth(options: QueryParamAuthOptions): AuthMethod {
+  checkOptions('queryParamAuth', options, { ...RULES, parameter: PARAMETER });
+  const { parameter = 'access-token' } = options;
+  return apiKey('query', parameter, options, ({ req }) => {
+    const token = own(queryOf(req), parameter);
+    if (token === undefined) return undefined;
+    return typeof token === 'string' && !CONTROL_CHARACTER.test(token) ? token : '';
+  });
+}
+
+function apiKey(
+  place: 'header' | 'query',
+  name: string,
+  { findIdentity, realm }: BearerAuthOptions,
+  credentials: AuthMethod['credentials'],
+): AuthMethod {
+  return {
+    credentials,
+    findIdentity,
+    challenge: challengeOf('ApiKey', realm, { in: place, name }),
+    security: { id: `${place}.${name.replace(/[^\w.-]/g, '_')}`, scheme: { type: 'apiKey', in: place, name } },
+  };
+}
+
+/** Reads what follows the scheme, whose case does not matter (RFC 9110, 11.1). */
+function authorization(scheme: string): AuthMethod['credentials'] {
+  const pattern = new RegExp(`^${scheme}(?: +|$)(.*)`, 'i');
+  return ({ req }) => pattern.exec(req.headers.authorization ?? '')?.[1];
+}
+
+/** Empty if it is malformed. Clients older than the charset parameter send Latin-1. */
+function decodeBasic(encoded: string): string {
+  if (!BASE64.test(encoded)) return '';
+  const bytes = Buffer.from(encoded, 'base64');
+  const text = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+  return CONTROL_CHARACTER.test(text) ? '' : text;
+}

@@ -1,0 +1,118 @@
+import { createHash, hash } from 'node:crypto';
+import type { OutgoingHttpHeaders } from 'node:http';
+import type { Request, RequestHandler, Response } from 'express';
+import { ApiError } from '../core/errors.js';
+import { checkOptions, is, rule } from '../core/options.js';
+import { SELECTION_RULES, type ActionSelection } from '../http/action-selection.js';
+import { callerKey } from '../http/caller.js';
+import { guard } from '../http/guard.js';
+import { bodyBytes } from '../http/raw-body.js';
+import { memoryClaims, type ClaimStore } from '../stores/claims.js';
+import { askStore } from '../stores/time-out.js';
+
+export interface IdempotencyOptions extends ActionSelection {
+  /** Default: this process's memory. */
+  readonly store?: ClaimStore;
+  /** How long a key is remembered. Default: one day. */
+  readonly ttlMs?: number;
+  /** Refuse a POST without the header. */
+  readonly required?: boolean;
+}
+
+/** The stored form, as JSON. `answer` is missing while the first request is in flight; its `body` is base64. */
+interface Attempt {
+  readonly request: string;
+  readonly answer?: { readonly status: number; readonly headers: OutgoingHttpHeaders; readonly body: string };
+}
+
+const KEPT_HEADERS = [
+  'content-type',
+  'content-language',
+  'content-encoding',
+  'content-disposition',
+  'location',
+  'etag',
+  'last-modified',
+];
+
+/**
+ * Gives a POST that repeats its `Idempotency-Key` the first answer, without running the handler again.
+ *
+ * @example
+ * app.post('/payments', idempotency(), pay);
+ */
+export function idempotency(options: IdempotencyOptions = {}): RequestHandler {
+  checkOptions('idempotency', options, {
+    store: rule('a store, such as redisStore(client)', (value) =>
+      is.function.test((value as ClaimStore | null)?.claim),
+    ),
+    ttlMs: is.positiveInteger,
+    required: is.boolean,
+    ...SELECTION_RULES,
+  });
+  const { store = memoryClaims(), ttlMs = 24 * 60 * 60 * 1000 } = options;
+
+  return guard('idempotency', options, async (req, res) => {
+    const header = req.headers['idempotency-key'];
+    if (req.method !== 'POST' || (header === undefined && !options.required)) return;
+    const given = String(header ?? '').replace(/^"(.*)"$/, '$1');
+    if (!/^[ -~]{1,255}$/.test(given)) throw new ApiError(400, 'Idempotency-Key must be 1 to 255 ASCII characters.');
+
+    const key = `idempotency:${hash('sha256', JSON.stringify([callerKey(req), given]))}`;
+    const request = await fingerprint(req);
+    const stored = await askStore(() => store.claim(key, JSON.stringify({ request }), ttlMs));
+    if (stored === undefined) {
+      // If the store fails now, the claim stays, and a retry gets 409 rather than a second write.
+      return keepAnswer(res, (answer) =>
+        askStore(() =>
+          answer.status >= 500 ? store.release(key) : store.replace(key, JSON.stringify({ request, answer }), ttlMs),
+        ),
+      );
+    }
+    const { request: first, answer } = JSON.parse(stored) as Attempt;
+    if (first !== request) {
+      throw ApiError.validation([
+        { field: 'Idempotency-Key', message: 'This Idempotency-Key was used for another request.' },
+      ]);
+    }
+    if (!answer) throw new ApiError(409, 'A request with this Idempotency-Key is still in progress.');
+    for (const [name, value] of Object.entries(answer.headers)) res.setHeader(name, value!);
+    res.status(answer.status).setHeader('Idempotent-Replayed', 'true').end(Buffer.from(answer.body, 'base64'));
+  });
+}
+
+async function fingerprint(req: Request): Promise<string> {
+  const body = (await bodyBytes(req)) ?? JSON.stringify(req.body) ?? '';
+  // Clients pick a new multipart boundary for each try.
+  const boundary = /boundary="?([^";]+)/i.exec(req.headers['content-type'] ?? '')?.[1];
+  const content = boundary ? body.toString('latin1').replaceAll(boundary, '') : body;
+  return createHash('sha256').update(`${req.originalUrl}\n`).update(content).digest('hex');
+}
+
+/** Holds back the end of the answer until it is saved, so that a retry which follows at once finds it. */
+function keepAnswer(res: Response, save: (answer: NonNullable<Attempt['answer']>) => Promise<void>): void {
+  type Writer = (...args: unknown[]) => unknown;
+  const write = res.write.bind(res) as Writer;
+  const end = res.end.bind(res) as Writer;
+  const chunks: Uint8Array[] = [];
+  let headers: OutgoingHttpHeaders | undefined;
+  const note = ([chunk, encoding]: unknown[]): void => {
+    // Read before the first write, at which compression adds its own coding.
+    headers ??= Object.fromEntries(Object.entries(res.getHeaders()).filter(([name]) => KEPT_HEADERS.includes(name)));
+    if (chunk instanceof Uint8Array) chunks.push(chunk);
+    if (typeof chunk === 'string')
+      chunks.push(Buffer.from(chunk, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8'));
+  };
+  res.write = ((...args: unknown[]) => (note(args), write(...args))) as Response['write'];
+  res.end = ((...args: unknown[]) => {
+    note(args);
+    res.end = (() => res) as Response['end'];
+    if (!res.headersSent) res.writeHead(res.statusCode);
+    const finish = (): unknown => end(...args);
+    save({ status: res.statusCode, headers: headers!, body: Buffer.concat(chunks).toString('base64') }).then(
+      finish,
+      finish,
+    );
+    return res;
+  }) as Response['end'];
+}

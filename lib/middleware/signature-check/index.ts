@@ -1,0 +1,119 @@
+import { hash, timingSafeEqual } from 'node:crypto';
+import type { Request, RequestHandler } from 'express';
+import { ApiError } from '../../core/errors.js';
+import { resolveLimits, type Limits } from '../../core/limits.js';
+import { isList, toList, type Awaitable } from '../../core/objects.js';
+import { checkOptions, is, required, rule } from '../../core/options.js';
+import { SELECTION_RULES, type ActionSelection } from '../../http/action-selection.js';
+import { contextOf, type Context } from '../../http/context.js';
+import { guard } from '../../http/guard.js';
+import { bodyBytes, wireBytes } from '../../http/raw-body.js';
+import { stateOf } from '../../http/state.js';
+import { normalBaseUrl, requestTarget, rootUrl } from '../../http/urls.js';
+import { memoryClaims, type ClaimStore } from '../../stores/claims.js';
+import { askStore } from '../../stores/time-out.js';
+import type { Secret, SignatureClaim, SignatureScheme, SignedRequest } from './scheme.js';
+
+type Secrets = Secret | readonly Secret[];
+
+export interface SignatureCheckOptions extends ActionSelection {
+  readonly scheme: SignatureScheme;
+  /** A list lets secrets rotate. A function that gives nothing refuses the request. */
+  readonly secret:
+    Secrets | ((context: Context & { readonly keyId: string | undefined }) => Awaitable<Secrets | null | undefined>);
+  /** Where nonces are remembered. Default: this process's memory. */
+  readonly store?: ClaimStore;
+  /** The public URL of the app's root, behind a proxy. */
+  readonly baseUrl?: string;
+  /** What a refused client is told. */
+  readonly message?: string;
+  readonly limits?: Pick<Limits, 'bodyBytes'>;
+  /** Tells the server's developer why a request was refused, and what was signed. It never gets the secret. */
+  readonly onRefusal?: (context: Context & { readonly reason: string; readonly signed: string | undefined }) => unknown;
+}
+
+const isSecret = (value: unknown): value is Secret =>
+  (typeof value === 'string' || Buffer.isBuffer(value)) && value.length > 0;
+export const SECRET = rule('a non-empty string', isSecret);
+export const SCHEME = rule(
+  'a scheme, such as hmacBody()',
+  (value) => is.object.test(value) && 'read' in (value as object) && 'compute' in (value as object),
+);
+
+const BYTES_GONE =
+  'The signature cannot be checked, because a body parser has consumed the body. Mount signatureCheck() before the parser, ' +
+  'or give the parser { verify: keepRawBody }, which cannot keep a compressed body for messageSignature().';
+
+/**
+ * Refuses a request whose signature is missing, malformed or wrong with 401.
+ *
+ * @example
+ * app.post('/webhook', signatureCheck({ scheme: hmacBody(), secret }), express.json(), handler);
+ */
+export function signatureCheck(options: SignatureCheckOptions): RequestHandler {
+  checkOptions('signatureCheck', options, {
+    scheme: required(SCHEME),
+    secret: required(
+      is.either(
+        SECRET,
+        rule('a list of them', (value) => isList(value) && value.length > 0 && value.every(isSecret)),
+        is.function,
+      ),
+    ),
+    store: is.object,
+    baseUrl: is.httpUrl,
+    message: is.text,
+    limits: is.object,
+    onRefusal: is.function,
+    ...SELECTION_RULES,
+  });
+  const { scheme, secret, store = memoryClaims(), message = 'The signature is missing or not valid.' } = options;
+  const baseUrl = options.baseUrl && normalBaseUrl(options.baseUrl);
+  const limits = options.limits && resolveLimits('signatureCheck', options.limits);
+  // A scheme may refuse the form of a secret, and should do so at start-up.
+  if (typeof secret !== 'function') for (const each of toList(secret)) scheme.compute('', each);
+
+  async function refuse(req: Request, reason: string, claim?: SignatureClaim): Promise<never> {
+    await options.onRefusal?.({ ...contextOf(req), reason, signed: claim?.content.toString() });
+    throw new ApiError(401, message);
+  }
+
+  return guard('signatureCheck', options, async (req) => {
+    if (limits) stateOf(req).limits = { ...stateOf(req).limits, bodyBytes: limits.bodyBytes };
+    const body = await (scheme.wireBody ? wireBytes(req) : bodyBytes(req));
+    if (!body) throw new ApiError(500, BYTES_GONE);
+    const { path, search } = requestTarget(req);
+    const url = `${baseUrl ?? rootUrl(req)}${path}${search && '?'}${search}`;
+
+    let claim: SignatureClaim;
+    try {
+      claim = scheme.read({
+        method: req.method,
+        url,
+        headers: req.headers as SignedRequest['headers'],
+        params: req.params,
+        body,
+      });
+    } catch (error) {
+      return refuse(req, (error as Error).message);
+    }
+    const found = typeof secret === 'function' ? await secret({ ...contextOf(req), keyId: claim.keyId }) : secret;
+    const expected = toList(found ?? [])
+      .filter(isSecret)
+      .map((each) => scheme.compute(claim.content, each));
+    if (expected.length === 0) return refuse(req, 'There is no secret for this caller.', claim);
+    const right = expected.find((signature) => claim.signatures.some((given) => isSame(given, signature)));
+    if (right === undefined) return refuse(req, 'The signature is wrong.', claim);
+
+    const { nonce, keyId } = claim;
+    if (!nonce) return;
+    const key = `nonce:${hash('sha256', JSON.stringify([keyId, nonce.value]))}`;
+    if ((await askStore(() => store.claim(key, '1', nonce.ttlMs))) !== undefined)
+      return refuse(req, 'The nonce was used before.', claim);
+  });
+}
+
+function isSame(given: string, expected: string): boolean {
+  const [a, b] = [Buffer.from(String(given)), Buffer.from(expected)];
+  return a.length === b.length && timingSafeEqual(a, b);
+}

@@ -1,0 +1,46 @@
+import { METHODS } from 'node:http';
+import type { RequestHandler } from 'express';
+import { ApiError } from '../core/errors.js';
+import { isList } from '../core/objects.js';
+import { checkOptions, is, rule } from '../core/options.js';
+import { described } from '../http/description.js';
+import { stateOf } from '../http/state.js';
+
+export interface VerbFilterOptions {
+  /** The verbs of each action of a controller. `'*'` stands for the other actions, and for a plain route. */
+  readonly actions?: Readonly<Record<string, readonly string[]>>;
+}
+
+const VERB = rule('an HTTP verb', (value) => typeof value === 'string' && METHODS.includes(value.toUpperCase()));
+
+/**
+ * Refuses other verbs with 405 and `Allow`. GET brings HEAD with it.
+ *
+ * @example
+ * app.all('/report', verbFilter(['GET']), sendReport);
+ * restController(posts, { verbFilter: verbFilter({ actions: { update: ['PATCH'] } }) });
+ */
+export function verbFilter(verbs: readonly string[] | VerbFilterOptions = {}): RequestHandler {
+  const options: VerbFilterOptions = isList(verbs) ? { actions: { '*': verbs } } : verbs;
+  checkOptions('verbFilter', options, { actions: is.mapOf(is.listOf(VERB)) });
+  const byAction = new Map(
+    Object.entries(options.actions ?? {}).map(([action, list]) => {
+      const upper = list.map((verb) => verb.toUpperCase());
+      return [action, new Set(upper.flatMap((verb) => (verb === 'GET' ? [verb, 'HEAD'] : verb)))];
+    }),
+  );
+  const others = byAction.get('*');
+  const plainVerbs = others ?? new Set([...byAction.values()].flatMap((set) => [...set]));
+  const permits = ([verb, action]: [string, string]): boolean =>
+    (byAction.get(action) ?? (action === 'options' ? undefined : others))?.has(verb) ?? true;
+
+  const handler: RequestHandler = function verbFilter(req, _res, next) {
+    const state = stateOf(req);
+    if (state.verbs && byAction.size > 0) state.verbs = new Map([...state.verbs].filter(permits));
+    const allowed = state.verbs ?? plainVerbs;
+    if (allowed.has(req.method)) return next();
+    const Allow = [...allowed.keys()].join(', ');
+    next(new ApiError(405, `${req.method} is not allowed here. Use: ${Allow}.`, { headers: { Allow } }));
+  };
+  return described(handler, { actionNames: [...byAction.keys()].filter((action) => action !== '*') });
+}
