@@ -87,7 +87,6 @@ function parse(content: Buffer | string, { syntax, mediaType, parameters, limits
 /** What the host's parser made of the stream: bytes, text or a value. */
 function leftByHost(req: Request, { syntax, mediaType, limits }: Reading): unknown {
   const length = Number(req.headers['content-length'] ?? 0);
-  if (length === 0 && req.headers['transfer-encoding'] === undefined) return '';
   if (syntax === undefined) throw unsupported(mediaType);
   // The length of a multipart body includes the files that the host has taken out of it.
   if (length > limits.bodyBytes && syntax !== 'multipart') {
