@@ -85,6 +85,8 @@ export function conditionSql(writer: Writer, table: Named, condition: Condition)
   if ('of' in condition) {
     if (condition.of.length === 0) return condition.op === 'and' ? '1 = 1' : '1 = 0';
     const parts = condition.of.map((part) => conditionSql(writer, table, part));
+    // A nested group takes less of SQLite's small parser stack at the start of a chain than later in it.
+    parts.sort((one, other) => other.length - one.length);
     return chain(parts, ` ${condition.op} `);
   }
   if ('model' in condition) {

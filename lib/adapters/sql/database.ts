@@ -14,7 +14,7 @@ import {
   type UntypedTables,
 } from './options.js';
 import { postgres } from './postgres/dialect.js';
-import { openSession, script, type Session } from './session.js';
+import { openSession, type Session } from './session.js';
 import type { Source } from './source.js';
 import { sqlite } from './sqlite/dialect.js';
 import { statementsOf } from './statements.js';
@@ -68,14 +68,14 @@ export async function connect<Tables = UntypedTables>(
   const kysely = (): Kysely<Tables> => (isUrl || session.current() ? joining : source);
   const ask: Ask = async (sql, ...parameters) => (await session.run({ sql }, parameters)).rows as never[];
   try {
-    await (typeof setup === 'string' ? session.run(script(setup)) : setup?.(kysely()));
+    await (typeof setup === 'string' ? session.run({ sql: setup, kind: 'script' }) : setup?.(kysely()));
     return database(session, await dialect.readTables(ask, schema), kysely);
   } catch (error) {
     await session.close();
     if (!(error instanceof ModelError)) throw error;
     // A refused connection to a host with several addresses has a code, but no message.
     const { message, code } = error.cause as NodeJS.ErrnoException;
-    throw new Error(`openDatabase: cannot reach the database: ${message || code}`, { cause: error });
+    throw new Error(`openDatabase: cannot open the database: ${message || code}`, { cause: error });
   }
 }
 

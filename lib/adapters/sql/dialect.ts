@@ -111,4 +111,6 @@ export interface Failure {
   readonly table?: string;
   readonly constraint?: string;
   readonly column?: string;
+  /** The position of the statement's parameter. The first is 1. */
+  readonly parameter?: number;
 }

@@ -18,7 +18,9 @@ export async function explain(dialect: Dialect, cause: unknown, writes: readonly
   const failure = cause instanceof ModelError ? undefined : dialect.classify(cause);
   if (!failure) return cause;
   const { kind } = failure;
-  const suspects = writes.filter(({ table }) => (failure.table ?? table.name) === table.name);
+  // The table that is named may be a partition of the one written to.
+  const onTable = writes.filter(({ table }) => table.name === failure.table);
+  const suspects = onTable.length > 0 ? onTable : writes;
   if (kind !== 'foreignKey') return new ModelError(kind, { fields: blamedFields(failure, suspects), cause });
 
   const broken = await brokenForeignKeys(failure, suspects);
@@ -28,13 +30,16 @@ export async function explain(dialect: Dialect, cause: unknown, writes: readonly
   return new ModelError('missingParent', { fields: [...new Set(broken.flatMap(({ fields }) => fields))], cause });
 }
 
-function blamedFields({ kind, column, constraint }: Failure, suspects: readonly Write[]): readonly string[] {
+function blamedFields({ kind, column, constraint, parameter }: Failure, suspects: readonly Write[]): readonly string[] {
   for (const { table, values } of suspects) {
     if (table.columns.some(({ name }) => name === column)) return [column!];
     const named = constraint === undefined ? undefined : table.fieldsOf(constraint);
     if (named) return named;
     if (kind !== 'refusedValue') continue;
     const written = table.columns.filter(({ name }) => Object.hasOwn(values, name));
+    // A write's first parameters are its values, in the order of the columns.
+    const given = parameter && written[parameter - 1];
+    if (given) return [given.name];
     const excessive = written.filter(({ name, field }) => isExcessive(field, values[name]));
     if (excessive.length > 0) return excessive.map(({ name }) => name);
   }

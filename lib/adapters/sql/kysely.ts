@@ -8,7 +8,7 @@ import {
 } from 'kysely';
 import type { Lease } from './lease.js';
 import type { Connection, Pool } from './pool.js';
-import { commit, rollBack, script, type Session } from './session.js';
+import { commit, control, rollBack, type Session } from './session.js';
 
 /** Borrows connections from an app's own Kysely. Its plugins are passed by, and it is never destroyed. */
 export function poolOfKysely<Schema>(kysely: Kysely<Schema>): Pool {
@@ -77,7 +77,7 @@ function sessionDriver(session: Session): Driver {
   const savepoint =
     (verb: string) =>
     async ({ lease }: SessionConnection, name: string): Promise<void> => {
-      await lease.run(script(`${verb} ${session.dialect.quote(name)}`));
+      await lease.run(control(`${verb} ${session.dialect.quote(name)}`));
     };
   return {
     init: () => Promise.resolve(),
@@ -88,7 +88,7 @@ function sessionDriver(session: Session): Driver {
     releaseConnection: ({ lease, isJoined }: SessionConnection) =>
       Promise.resolve(isJoined ? undefined : lease.release()),
     async beginTransaction({ lease, isJoined }: SessionConnection, settings) {
-      if (!isJoined) for (const sql of session.dialect.begin(settings)) await lease.run(script(sql));
+      if (!isJoined) for (const sql of session.dialect.begin(settings)) await lease.run(control(sql));
     },
     async commitTransaction({ lease, isJoined }: SessionConnection) {
       if (!isJoined) await commit(lease);

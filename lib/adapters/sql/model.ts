@@ -125,5 +125,6 @@ function defined(values: Row): Row {
 /** The auto-increment key of an insert that could not return its row. */
 function madeKey({ columns, key }: Table, { insertId }: Result): Row {
   const counter = columns.find(({ name, field }) => key.includes(name) && field.generated);
-  return counter && insertId ? { [counter.name]: insertId } : {};
+  // The driver reads the id as a signed number.
+  return counter && insertId ? { [counter.name]: BigInt.asUintN(64, insertId) } : {};
 }

@@ -10,10 +10,11 @@ export interface Command {
   readonly sql: string;
   /**
    * - `select`, `change`: one of the adapter's statements, which is worth keeping prepared
+   * - `control`: begins or ends a transaction or a savepoint
    * - `script`: any number of statements, without parameters or a result
    * - left out: anything else, such as the app's own SQL
    */
-  readonly kind?: 'select' | 'change' | 'script';
+  readonly kind?: 'select' | 'change' | 'control' | 'script';
 }
 
 export interface Result {

@@ -22,14 +22,14 @@ export interface Session {
   close(this: void): Promise<void>;
 }
 
-export const script = (sql: string): Command => ({ sql, kind: 'script' });
-const COMMIT = script('commit');
-const ROLLBACK = script('rollback');
+export const control = (sql: string): Command => ({ sql, kind: 'control' });
+const COMMIT = control('commit');
+const ROLLBACK = control('rollback');
 
 export function openSession(pool: Pool, settings: LeaseSettings): Session {
   const { dialect } = settings;
   const open = ambient<Transaction>();
-  const begin = dialect.begin({}).map(script);
+  const begin = dialect.begin({}).map(control);
   let closing: Promise<void> | undefined;
 
   function lease(): Lease {

@@ -86,9 +86,8 @@ export function statementsOf(context: Context): Statements {
       for (const { field, descending } of order) shape += `${descending ? '-' : '+'}${source.column(field).position}`;
       if (limit !== undefined) shape += `L${values.push(BigInt(limit))}`;
       if (offset) shape += `O${values.push(BigInt(offset))}`;
-      const locks = lock && source.table.key.length > 0;
 
-      return bind('select', source, locks ? `${shape}!` : shape, values, (writer, table) => {
+      return bind('select', source, lock ? `${shape}!` : shape, values, (writer, table) => {
         const joined = other && writer.alias(other);
         const keys = order.map(({ field, descending }) => compared(table, field) + (descending ? ' desc' : ''));
         let rows = `from ${source.table.reference}`;
@@ -102,7 +101,7 @@ export function statementsOf(context: Context): Statements {
           rows += ` limit ${limit === undefined ? dialect.noLimit : writer.placeholder()}`;
         }
         if (offset) rows += ` offset ${writer.placeholder()}`;
-        if (locks) rows += dialect.forUpdate;
+        if (lock) rows += dialect.forUpdate;
         return dialect.select((joined ? [table, joined] : [table]).flatMap(outputs), rows);
       });
     },

@@ -57,15 +57,24 @@ function labelsOf(declared: string): string[] {
 // Text travels as UTF-8 bytes in both directions, so neither the connection's character set nor its way of escaping
 // matters, and no conversion of the driver touches a value.
 export const asBytes = (sql: string): string => `cast(convert(${sql} using utf8mb4) as binary)`;
-export const asText = (bytes: string): string => `_utf8mb4 ${bytes}`;
+export const textLiteral = (value: string): Literal => ({
+  value,
+  toSqlString: () => `_utf8mb4 X'${Buffer.from(value).toString('hex')}'`,
+});
 
 /** The driver would quote a string, and the server compares a quoted number as a float. */
-const literal = (number: unknown): unknown => ({ toSqlString: () => String(number) });
+const numberLiteral = (value: unknown): Literal => ({ value, toSqlString: () => String(value) });
+
+/** A parameter that tells the driver how to write it. */
+interface Literal {
+  readonly value: unknown;
+  toSqlString(): string;
+}
 
 export function mysqlCodec(field: Field, type: ColumnType): Codec {
   const { name } = type;
   const read = textReader(field);
-  const codec: Codec = { select: asBytes, read: (bytes) => read(String(bytes)), ...writing(field, type) };
+  const codec: Codec = { select: asBytes, read: (bytes) => read(String(bytes)), write: writer(field, type) };
   if (field.type === 'binary') return { ...codec, select: (c) => asBytes(`hex(${c})`) };
   if (field.type === 'boolean' && type.charset === null) {
     // Any number but 0 is true. An index is worth more than finding a stray 2.
@@ -83,45 +92,49 @@ export function mysqlCodec(field: Field, type: ColumnType): Codec {
       // Both are right in any time zone of the session.
       select: (c) =>
         asBytes(`if(${c} = 0, concat(${c}), timestamp '1970-01-01 00:00:00' + interval unix_timestamp(${c}) second)`),
-      parameter: (bytes) => `convert_tz(${asText(bytes)}, '+00:00', @@time_zone)`,
+      parameter: (moment) => `convert_tz(${moment}, '+00:00', @@time_zone)`,
     };
   }
   return codec;
 }
 
-function writing(field: Field, { name, declared, charset, length }: ColumnType): Pick<Codec, 'write' | 'parameter'> {
+function writer(field: Field, { name, declared, charset, length }: ColumnType): Codec['write'] {
   // An ENUM sorts by position, and is compared by position only with a number.
   if (name === 'enum' && field.type === 'string') {
     const labels = labelsOf(declared);
-    return { write: (label) => labels.indexOf(label as string) + 1 || undefined };
+    return (label) => labels.indexOf(label as string) + 1 || undefined;
   }
   switch (field.type) {
     case 'integer':
     case 'decimal':
-      return { write: literal };
+      return charset === null ? numberLiteral : (value) => textLiteral(String(value));
     case 'float':
     case 'boolean':
-      return { write: Number };
+      return Number;
     case 'binary':
-      return { write: (value) => Buffer.from(value as string, 'base64') };
+      return (value) => Buffer.from(value as string, 'base64');
     case 'json':
     case 'array':
-      return { write: (value) => Buffer.from(JSON.stringify(value)), parameter: asText };
+      return (value) => textLiteral(JSON.stringify(value));
     case 'datetime':
     case 'timestamp':
-      return { write: (value) => Buffer.from((value as string).replace('T', ' ').replace('Z', '')), parameter: asText };
+      return (value) => textLiteral((value as string).replace('T', ' ').replace('Z', ''));
     default: {
-      const lacksEmoji = charset !== null && !/^(utf8mb4|utf16|utf16le|utf32|gb18030)$/.test(charset);
+      const foreign = OUTSIDE_CHARSET[charset ?? ''];
       // The limit of a TEXT is in bytes.
       const mostBytes = name.endsWith('text') && charset?.startsWith('utf8') ? length! : Infinity;
-      return {
-        write(value) {
-          const text = String(value);
-          const bytes = Buffer.from(text);
-          return bytes.length > mostBytes || (lacksEmoji && /[\u{10000}-\u{10ffff}]/u.test(text)) ? undefined : bytes;
-        },
-        parameter: asText,
+      return (value) => {
+        const text = String(value);
+        return Buffer.byteLength(text) > mostBytes || foreign?.test(text) ? undefined : textLiteral(text);
       };
     }
   }
 }
+
+/** The server refuses even to compare a column with a character that it cannot hold. Its latin1 is Windows-1252. */
+const OUTSIDE_CHARSET: Partial<Record<string, RegExp>> = {
+  ascii: /\P{ASCII}/u,
+  latin1: /[^\p{ASCII}\xa0-\xff€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ\x81\x8d\x8f\x90\x9d]/u,
+  utf8: /[\u{10000}-\u{10ffff}]/u,
+  utf8mb3: /[\u{10000}-\u{10ffff}]/u,
+};

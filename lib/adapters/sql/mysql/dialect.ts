@@ -9,7 +9,7 @@ import {
   selected,
   transactionModes,
 } from '../syntax.js';
-import { asText } from './codecs.js';
+import { textLiteral } from './codecs.js';
 import { mysqlPool } from './pool.js';
 import { readTables } from './tables.js';
 
@@ -17,13 +17,13 @@ import { readTables } from './tables.js';
 const exactly = (column: string): string => `convert(${column} using utf8mb4) collate utf8mb4_bin`;
 const LIKE: Search = {
   name: 'like',
-  sql: (column, pattern) => `lower(${exactly(column)}) like ${asText(pattern)} escape '!'`,
-  pattern: (text) => Buffer.from(likePattern(text.toLowerCase())),
+  sql: (column, pattern) => `lower(${exactly(column)}) like ${pattern} escape '!'`,
+  pattern: (text) => textLiteral(likePattern(text.toLowerCase())),
 };
 const REGEX: Search = {
   name: 'regex',
-  sql: (column, pattern) => `${exactly(column)} regexp ${asText(pattern)}`,
-  pattern: (text) => Buffer.from(regexPattern(text)),
+  sql: (column, pattern) => `${exactly(column)} regexp ${pattern}`,
+  pattern: (text) => textLiteral(regexPattern(text)),
 };
 
 const columns = (outputs: readonly Output[]): string => numbered(outputs.map(selected), backQuoted);

@@ -23,8 +23,7 @@ export function mysqlPool(uri: string, { timeoutMs, poolSize }: PoolSettings): P
 
   async function prepare(client: Mysql.PoolConnection): Promise<Connection> {
     const connection: Connection = {
-      run: ({ sql, kind }, parameters) =>
-        kind === 'script' && sql.includes(';') ? runScript(sql) : query(client, sql, parameters),
+      run: ({ sql, kind }, parameters) => (kind === 'script' ? runScript(sql) : query(client, sql, parameters)),
       release: () => client.release(),
       abandon: () => hangUp(client),
     };
@@ -66,11 +65,10 @@ function query(client: Mysql.Connection, sql: string, parameters: readonly unkno
       if (error) return reject(error);
       if (Array.isArray(result)) return resolve({ rows: result });
       const { affectedRows, insertId } = result as Mysql.ResultSetHeader;
-      // The driver reads the id as a signed number.
       resolve({
         rows: [],
         changes: affectedRows,
-        insertId: insertId ? BigInt.asUintN(64, BigInt(insertId)) : undefined,
+        insertId: insertId ? BigInt(insertId) : undefined,
       });
     });
   });

@@ -38,7 +38,9 @@ interface Parts {
 }
 
 export async function readTables(ask: Ask): Promise<Table[]> {
-  const [server] = await ask(`select ${asBytes('database()')} as name, ${asBytes('version()')} as version`);
+  const [server] = await ask<{ name: Buffer | null; version: Buffer }>(
+    `select ${asBytes('database()')} as name, ${asBytes('version()')} as version`,
+  );
   if (!server?.name) throw new Error('openDatabase: name the database, as in mysql://user@host/shop.');
   const [schema, isMariaDb] = [String(server.name), /MariaDB/.test(String(server.version))];
 
@@ -60,11 +62,15 @@ export async function readTables(ask: Ask): Promise<Table[]> {
     REFERENCE,
     `key_column_usage ${here} and referenced_table_name is not null order by constraint_name, ordinal_position`,
   );
-  // Only MariaDB's have the name of their table.
-  const checkSource = isMariaDb
-    ? 'check_constraints'
-    : 'check_constraints join information_schema.table_constraints using (constraint_schema, constraint_name)';
-  const checks = await read(CHECK, `${checkSource} where constraint_schema = database()`);
+  const ofSchema = 'where constraint_schema = database()';
+  // MySQL's list of checks does not name their tables.
+  const checks = await read(
+    CHECK,
+    isMariaDb
+      ? `check_constraints ${ofSchema}`
+      : `table_constraints join (select constraint_name, check_clause from information_schema.check_constraints
+           ${ofSchema}) as checks using (constraint_name) ${ofSchema} and constraint_type = 'CHECK'`,
+  );
 
   // A view of a dropped table has no columns.
   const names = [...tables.keys()].filter((name) => columns.has(name)).sort();
@@ -91,7 +97,6 @@ function describeTable(table: string, parts: Parts): Table {
     Array.from(groupBy(uniqueParts, 'index_name'), ([name, index]) => [name, index.map((part) => part.column_name)]),
   );
   const key = uniques.get('PRIMARY') ?? [];
-  // The hidden columns of system versioning are part of the key, but not of the table.
   const names = parts.columns.map((column) => column.column_name);
 
   const columns = parts.columns.map((column): Column => {
@@ -129,6 +134,7 @@ function describeTable(table: string, parts: Parts): Table {
     name: table,
     reference: quote(table),
     columns,
+    // The hidden columns of system versioning are part of the key, but not of the table.
     key: key.filter((name) => names.includes(name)),
     foreignKeys,
     uniques: [...uniques.values()].filter((fields) => fields !== key && fields.every((name) => names.includes(name))),

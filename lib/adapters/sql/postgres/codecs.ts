@@ -75,7 +75,7 @@ export function postgresCodec(field: Field, type: ColumnType): Codec {
   return (labels ? !isDomain : FIELDS.has(name)) ? codec : { ...codec, compared: codec.select };
 }
 
-function writer({ type }: Field, { labels }: ColumnType): Codec['write'] {
+function writer({ type }: Field, { name, labels }: ColumnType): Codec['write'] {
   switch (type) {
     case 'boolean':
       return (value) => (value ? '1' : '0');
@@ -87,6 +87,8 @@ function writer({ type }: Field, { labels }: ColumnType): Codec['write'] {
         const json = JSON.stringify(value);
         return /(?<!\\)(\\\\)*\\u(0000|d[89a-f])/.test(json) ? undefined : json;
       };
+    case 'datetime':
+      return (value) => `${value as string}${name === 'timestamptz' ? 'Z' : ''}`;
     case 'integer':
       return (value) => (typeof value === 'number' || isInt64(BigInt(value as string)) ? String(value) : undefined);
     default:

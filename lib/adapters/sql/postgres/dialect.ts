@@ -59,9 +59,10 @@ const KINDS: readonly (readonly [RegExp, Failure['kind']])[] = [
 ];
 
 function classify(error: unknown): Failure | undefined {
-  const { severity, code = '', table, constraint, column } = error as Partial<Record<string, string>>;
+  const { severity, code = '', table, constraint, column, where = '' } = error as Partial<Record<string, string>>;
   // What the server did not say comes from the socket, unless it is a mistake in the call.
   if (severity === undefined) return error instanceof TypeError ? undefined : { kind: 'unavailable' };
   const kind = KINDS.find(([codes]) => codes.test(code))?.[1];
-  return kind && { kind, table, constraint, column };
+  const parameter = /^unnamed portal parameter \$(\d+)/m.exec(where)?.[1];
+  return kind && { kind, table, constraint, column, parameter: parameter ? Number(parameter) : undefined };
 }

@@ -80,8 +80,10 @@ function moment(c: string, fromText: string, fromNumber: (time: string) => strin
 
 /** The days around the operand: a zone moves a moment by less than one. Numbers sort before all text. */
 export const nearbyDays: NonNullable<Codec['narrow']> = (op, c, [operand]) => {
-  const from = `${c} >= coalesce(date(${operand}, '-1 day'), '')`;
-  const to = `${c} < coalesce(date(${operand}, '+2 days'), x'')`;
+  // The time of day keeps SQLite from reading words such as `now`.
+  const day = `substr(${operand}, 1, 10) || ' 00:00'`;
+  const from = `${c} >= coalesce(date(${day}, '-1 day'), '')`;
+  const to = `${c} < coalesce(date(${day}, '+2 days'), x'')`;
   if (op === 'lt' || op === 'lte') return to;
   if (op === 'gt' || op === 'gte') return `(${c} < '' or ${from})`;
   return op === 'eq' ? `(${c} < '' or ${from} and ${to})` : undefined;

@@ -39,7 +39,7 @@ function particulars(field: Field, storage: Storage, spelling: Spelling): Partia
   const narrow = storage.uniform ? undefined : nearbyDays;
   switch (field.type) {
     case 'string':
-      return { select: storage.affinity === 'text' ? exactText : exact, write: textWriter(storage), operand: String };
+      return { select: isStoredText(field, storage) ? exactText : exact, write: textWriter(storage), operand: String };
     case 'integer':
       return { select: exactInteger, write: (value) => int64(String(value)), ...asNumber(storage) };
     case 'float':
@@ -72,6 +72,11 @@ function particulars(field: Field, storage: Storage, spelling: Spelling): Partia
   }
 }
 
+/** A computed text may be marked as JSON, and would then be embedded as such instead of as a string. */
+function isStoredText({ generated }: Field, { affinity, isInView }: Storage): boolean {
+  return affinity === 'text' && !isInView && !generated;
+}
+
 function reader(field: Field): Codec['read'] {
   const { type } = field;
   const read = textReader(field);
@@ -91,7 +96,7 @@ function asNumber({ affinity }: Storage): Partial<Codec> {
 
 function decimal({ scale }: Field, storage: Storage): Partial<Codec> {
   const operand = (value: unknown): unknown => nearestNumber(value as string);
-  if (storage.affinity === 'text') return { select: exactText, operand, ...asNumber(storage) };
+  if (storage.affinity === 'text') return { select: exact, operand, ...asNumber(storage) };
   return {
     select: scale === undefined ? exact : (c) => rounded(c, scale, exact(c)),
     operand,

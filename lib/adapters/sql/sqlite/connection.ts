@@ -22,7 +22,11 @@ const RETRY_MS = 5;
 const NOTHING: Result = { rows: [] };
 
 /** Runs commands on the driver, keeps their statements prepared, and waits for other processes' locks. */
-export function sqliteConnection(driver: Driver, onRelease: () => void): Connection & { close(): void } {
+export function sqliteConnection(
+  driver: Driver,
+  timeoutMs: number,
+  onRelease: () => void,
+): Connection & { close(): void } {
   // A prepared statement takes many times the memory of its text.
   const prepared = new LRUCache<string, Statement>({
     max: 500,
@@ -35,7 +39,8 @@ export function sqliteConnection(driver: Driver, onRelease: () => void): Connect
   let retrying: Promise<Result> | undefined;
 
   function execute({ sql, kind }: Command, parameters: readonly unknown[]): Result {
-    if (kind === 'script') {
+    if (kind === 'script') return runScript(sql);
+    if (kind === 'control') {
       driver.exec(sql);
       isInTransaction = driver.inTransaction;
       return NOTHING;
@@ -50,6 +55,17 @@ export function sqliteConnection(driver: Driver, onRelease: () => void): Connect
     return { rows: [], changes, insertId: BigInt(lastInsertRowid) };
   }
 
+  /** A script cannot be tried again, because a part of it may have run. So here SQLite itself waits for locks. */
+  function runScript(sql: string): Result {
+    driver.exec(`pragma busy_timeout = ${timeoutMs}`);
+    try {
+      driver.exec(sql);
+      return NOTHING;
+    } finally {
+      driver.exec('pragma busy_timeout = 0');
+    }
+  }
+
   /** Gives `undefined` if another connection holds a lock that the command needs. */
   function attempt(command: Command, parameters: readonly unknown[]): Result | undefined {
     if (state === 'closed') throw unavailable('The database has been closed.');
@@ -58,7 +74,7 @@ export function sqliteConnection(driver: Driver, onRelease: () => void): Connect
     try {
       return execute(command, parameters);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'SQLITE_BUSY') return undefined;
+      if ((error as NodeJS.ErrnoException).code === 'SQLITE_BUSY' && command.kind !== 'script') return undefined;
       // libsql would run a statement that has failed with the same parameters again.
       prepared.delete(command.sql);
       throw error;
@@ -69,7 +85,7 @@ export function sqliteConnection(driver: Driver, onRelease: () => void): Connect
     for (;;) {
       await sleep(RETRY_MS);
       // libsql cannot reset a prepared statement, which blocks every commit until it has run to its end.
-      if (state === 'abandoned' && command.kind === 'script') throw unavailable('The database is locked.');
+      if (state === 'abandoned' && command.kind === 'control') throw unavailable('The database is locked.');
       const result = attempt(command, parameters);
       if (result) return result;
     }

@@ -1,5 +1,5 @@
 import { SqliteDialect } from 'kysely';
-import type { Dialect, Failure, Search, Values } from '../dialect.js';
+import type { Dialect, Failure, Search } from '../dialect.js';
 import { caseClasses, doubleQuoted, hasForeignCase, likePattern, numbered, selected } from '../syntax.js';
 import { sqlitePool } from './pool.js';
 import { readTables } from './tables.js';
@@ -71,7 +71,7 @@ const TOO_MUCH = /too complex|too large|too big|too many|stack overflow|integer 
 
 function classify(error: unknown): Failure | undefined {
   const { code = '', message = '' } = error as Partial<NodeJS.ErrnoException>;
-  if (/^SQLITE_(BUSY|LOCKED|IOERR|FULL|CANTOPEN|PROTOCOL)/.test(code)) return { kind: 'unavailable' };
+  if (/^SQLITE_(BUSY|LOCKED|IOERR|FULL|CANTOPEN|NOTADB|PROTOCOL)/.test(code)) return { kind: 'unavailable' };
   const [, type, constraint] = /^(UNIQUE|FOREIGN KEY|NOT NULL|CHECK) constraint failed(?:: (.*))?/s.exec(message) ?? [];
   if (type === 'FOREIGN KEY') return { kind: 'foreignKey' };
   if (type) return { kind: type === 'UNIQUE' ? 'duplicate' : 'refusedValue', constraint };

@@ -8,7 +8,7 @@ import { sqliteConnection, type Driver } from './connection.js';
 export function sqlitePool(url: string, { create, timeoutMs }: PoolSettings): Pool {
   const waiting: ((connection: Connection) => void)[] = [];
   let isTaken = false;
-  const connection = sqliteConnection(openFile(url.replace(/^sqlite:(\/\/)?/i, ''), create), () => {
+  const connection = sqliteConnection(openFile(url.replace(/^sqlite:(\/\/)?/i, ''), create), timeoutMs, () => {
     const next = waiting.shift();
     if (next) next(connection);
     else isTaken = false;
