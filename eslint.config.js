@@ -4,7 +4,6 @@ import ts from 'typescript-eslint';
 
 /** The folders of lib, top first. Each may import only those after it. */
 const LAYERS = [
-  'openapi',
   'controller',
   'middleware',
   'formats',
@@ -25,7 +24,7 @@ const upward = (layer) => ({
 const sibling = (regex) => ({ regex, message: 'A middleware works alone, so it imports no other.' });
 
 export default defineConfig(
-  { ignores: ['dist', '**/node_modules'] },
+  { ignores: ['dist', '.examples', '**/node_modules'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

@@ -42,7 +42,7 @@ function currentApi(db: Database): Router {
   const signedIn = authenticator({ methods });
   const catalogue = { authenticator: authenticator({ methods, optional: ['index', 'view', 'options'] }) };
 
-  const profile: CustomAction = { route: 'GET profile', handler: ({ identity }) => identity };
+  const profile: CustomAction<object> = { route: 'GET profile', handler: ({ identity }) => identity };
   const orderSheet: CustomAction = {
     route: 'POST order-sheet/:number/:sign',
     async handler({ params: { number = '' } }) {

@@ -1,11 +1,12 @@
 import type { Request } from 'express';
+import { ApiError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import { isList, isPlainObject, pick, type Awaitable } from '../core/objects.js';
 import type { Answer } from '../formats/format.js';
 import { outputOf } from '../formats/output.js';
 import { queryOf } from '../http/query-string.js';
 import { countedPage, offsetOf, readPageRequest } from '../query/paging.js';
-import { nameList, ParameterError, unknownMember } from '../query/parameters.js';
+import { nameList, unknownMember } from '../query/parameters.js';
 import type { View } from '../resource/view.js';
 import { pageAnswer, requestedSelection, shownData } from './answers.js';
 
@@ -26,7 +27,7 @@ export async function resultAnswer(req: Request, result: unknown, status: number
   const { settings } = outputOf(req);
   const request = readPageRequest(queryOf(req), settings.params, settings);
   const { cursor } = settings.params;
-  if (request.cursor !== undefined) throw new ParameterError(cursor, `This list cannot be paged by "${cursor}".`);
+  if (request.cursor !== undefined) throw new ApiError(400, `This list cannot be paged by "${cursor}".`);
   const { items, total } = await (result as PageLoader)({ offset: offsetOf(request), limit: request.size });
   return { ...pageAnswer(req, await shape(req, items, view), countedPage(request, total)), status };
 }

@@ -1,3 +1,4 @@
+import { METHODS } from 'node:http';
 import { inspect } from 'node:util';
 import { closest, distance } from 'fastest-levenshtein';
 import { isList, isPlainObject, own } from './objects.js';
@@ -21,6 +22,7 @@ export const is = {
   object: rule('an object', (value) => typeof value === 'object' && value !== null && !isList(value)),
   positiveInteger: rule('a whole number above 0', (value) => Number.isSafeInteger(value) && (value as number) > 0),
   headerName: rule('a header name', (value) => typeof value === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(value)),
+  verb: rule('an HTTP verb', (value) => typeof value === 'string' && METHODS.includes(value.toUpperCase())),
   httpUrl: rule(
     'an absolute http or https URL without a query',
     (value) => typeof value === 'string' && /^https?:\/\/[^?#\s]+$/i.test(value) && URL.canParse(value),

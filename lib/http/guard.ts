@@ -14,7 +14,7 @@ export function guard(
   const handler: RequestHandler = (req, res, next) => {
     if (!appliesTo(selection, stateOf(req).action)) return next();
     check(req, res).then(
-      () => res.writableEnded || next(),
+      () => res.headersSent || next(),
       (error: unknown) => next(asFailure(error)),
     );
   };

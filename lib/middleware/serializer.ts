@@ -25,7 +25,7 @@ export interface SerializerOptions {
 
 function renamed<T extends object>(option: string, defaults: T, given: Partial<T> = {}, name: Rule): T {
   const rules = Object.fromEntries(Object.keys(defaults).map((key) => [key, name]));
-  checkOptions(`serializer ${option}`, given as T, rules as Record<keyof T, Rule>);
+  checkOptions(`serializer ${option}`, given as Record<string, unknown>, rules);
   return withDefaults(defaults, given);
 }
 

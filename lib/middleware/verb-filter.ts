@@ -1,8 +1,7 @@
-import { METHODS } from 'node:http';
 import type { RequestHandler } from 'express';
 import { ApiError } from '../core/errors.js';
 import { isList } from '../core/objects.js';
-import { checkOptions, is, rule } from '../core/options.js';
+import { checkOptions, is } from '../core/options.js';
 import { described } from '../http/description.js';
 import { stateOf } from '../http/state.js';
 
@@ -10,8 +9,6 @@ export interface VerbFilterOptions {
   /** The verbs of each action of a controller. `'*'` stands for the other actions, and for a plain route. */
   readonly actions?: Readonly<Record<string, readonly string[]>>;
 }
-
-const VERB = rule('an HTTP verb', (value) => typeof value === 'string' && METHODS.includes(value.toUpperCase()));
 
 /**
  * Refuses other verbs with 405 and `Allow`. GET brings HEAD with it.
@@ -22,7 +19,7 @@ const VERB = rule('an HTTP verb', (value) => typeof value === 'string' && METHOD
  */
 export function verbFilter(verbs: readonly string[] | VerbFilterOptions = {}): RequestHandler {
   const options: VerbFilterOptions = isList(verbs) ? { actions: { '*': verbs } } : verbs;
-  checkOptions('verbFilter', options, { actions: is.mapOf(is.listOf(VERB)) });
+  checkOptions('verbFilter', options, { actions: is.mapOf(is.listOf(is.verb)) });
   const byAction = new Map(
     Object.entries(options.actions ?? {}).map(([action, list]) => {
       const upper = list.map((verb) => verb.toUpperCase());

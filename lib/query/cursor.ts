@@ -1,10 +1,10 @@
 import { checkBounds } from '../core/bounds.js';
 import { allOf, equals, type Condition } from '../core/condition.js';
+import { ApiError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import type { ModelAdapter, SortKey } from '../core/model.js';
 import { isList, isPlainObject, own, pick } from '../core/objects.js';
 import { Invalid, readValue } from '../core/values.js';
-import { ParameterError } from './parameters.js';
 
 // A cursor travels in the Link header, which must stay small.
 const LONGEST_CURSOR = 1024;
@@ -22,8 +22,8 @@ export function writeCursor(model: ModelAdapter, order: readonly SortKey[], row:
 
 /** The values in a cursor: those of the key at least. */
 export function readCursor(model: ModelAdapter, order: readonly SortKey[], cursor: string, parameter: string): Row {
-  const refuse = (): ParameterError =>
-    new ParameterError(parameter, `"${parameter}" is not a cursor of this list in this order. Follow the next link.`);
+  const refuse = (): ApiError =>
+    new ApiError(400, `"${parameter}" is not a cursor of this list in this order. Follow the next link.`);
   let content: unknown;
   try {
     content = JSON.parse(Buffer.from(cursor, 'base64url').toString());

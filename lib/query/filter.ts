@@ -17,16 +17,6 @@ import type { NamedField, QueryTarget } from './target.js';
  */
 export type Filter = Readonly<Record<string, unknown>>;
 
-/** A 422 on the filter parameter. */
-export class FilterError extends ApiError {
-  constructor(
-    readonly parameter: string,
-    message: string,
-  ) {
-    super(422, message, { errors: [{ field: parameter, message }] });
-  }
-}
-
 interface Reading extends ComparisonRules {
   readonly fail: (message: string) => Error;
   /** Whether `id: 'abc'` on an integer may match nothing instead of failing. Never so under a `not`. */
@@ -43,7 +33,7 @@ export async function readFilter(
   limits: Limits,
 ): Promise<Condition> {
   if (input === '') return EVERYTHING;
-  const fail = (message: string): Error => new FilterError(parameter, message);
+  const fail = (message: string): Error => ApiError.validation([{ field: parameter, message }]);
   const textual = typeof input !== 'string';
   let filter = input;
   try {

@@ -1,47 +1,29 @@
 import { ApiError, quote } from '../core/errors.js';
-import { isList, isPlainObject, own } from '../core/objects.js';
+import { isList, own } from '../core/objects.js';
 import { suggestion } from '../core/options.js';
 
 /** A parsed query string. */
 export type Parameters = Readonly<Record<string, unknown>>;
 
-/** A 400 that blames one query parameter. */
-export class ParameterError extends ApiError {
-  constructor(
-    readonly parameter: string,
-    message: string,
-  ) {
-    super(400, message);
-  }
-}
-
-export function unknownMember(parameter: string, name: string, known: readonly string[]): ParameterError {
-  return new ParameterError(parameter, `Unknown name ${quote(name)} in "${parameter}".${suggestion(name, known)}`);
-}
-
-/** The value of a parameter, whose name may have one bracket, as in `page[size]`. */
-function valueOf(parameters: Parameters, name: string): unknown {
-  if (!name.endsWith(']')) return own(parameters, name);
-  const bracket = name.indexOf('[');
-  const group = own(parameters, name.slice(0, bracket));
-  return isPlainObject(group) ? own(group, name.slice(bracket + 1, -1)) : undefined;
+export function unknownMember(parameter: string, name: string, known: readonly string[]): ApiError {
+  return new ApiError(400, `Unknown name ${quote(name)} in "${parameter}".${suggestion(name, known)}`);
 }
 
 export function singleValue(parameters: Parameters, name: string): string | undefined {
-  const value = valueOf(parameters, name);
+  const value = own(parameters, name);
   if (value === undefined || typeof value === 'string') return value;
-  throw new ParameterError(name, `"${name}" must be given once, as a plain value.`);
+  throw new ApiError(400, `"${name}" must be given once, as a plain value.`);
 }
 
 const NO_NAMES: readonly string[] = [];
 
 /** The names in `a,b`, also when the parameter is repeated. */
 export function nameList(parameters: Parameters, name: string): readonly string[] {
-  const value = valueOf(parameters, name);
+  const value = own(parameters, name);
   if (value === undefined) return NO_NAMES;
   const texts = isList(value) ? value : [value];
   if (!texts.every((text) => typeof text === 'string')) {
-    throw new ParameterError(name, `"${name}" must be a list of names, separated by commas.`);
+    throw new ApiError(400, `"${name}" must be a list of names, separated by commas.`);
   }
   return texts.flatMap((text) => text.split(',').map((entry) => entry.trim())).filter(Boolean);
 }

@@ -1,7 +1,7 @@
-import { quote } from '../core/errors.js';
+import { ApiError, quote } from '../core/errors.js';
 import { isComparable } from '../core/field.js';
 import type { SortKey } from '../core/model.js';
-import { ParameterError, unknownMember } from './parameters.js';
+import { unknownMember } from './parameters.js';
 import type { QueryTarget } from './target.js';
 
 /** Reads the entries of `sort=-a,b`. */
@@ -13,7 +13,7 @@ export function readSort(entries: readonly string[], target: QueryTarget, parame
     const found = target.field(name);
     if (!found && !target.names().includes(name)) throw unknownMember(parameter, name, target.names());
     if (!found || !isComparable(found.field)) {
-      throw new ParameterError(parameter, `Records cannot be sorted by ${quote(name)}.`);
+      throw new ApiError(400, `Records cannot be sorted by ${quote(name)}.`);
     }
     if (!order.some(({ field }) => field === found.name)) order.push({ field: found.name, descending });
   }

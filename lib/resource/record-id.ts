@@ -3,21 +3,6 @@ import type { Row } from '../core/field.js';
 import type { ModelAdapter } from '../core/model.js';
 import { Invalid, readValue } from '../core/values.js';
 
-/** A record's key as one string. The parts of a composite key are joined by commas, with theirs escaped. */
-export function idOf({ key }: ModelAdapter, row: Row): string {
-  if (key.length === 1) return String(row[key[0]!]);
-  return key.map((field) => String(row[field]).replaceAll('%', '%25').replaceAll(',', '%2C')).join();
-}
-
-/** The inverse of {@link idOf}; `undefined` if no record can have this id. */
-export function keyFromId(model: ModelAdapter, id: string): Row | undefined {
-  if (model.key.length === 1) return readKey(model, [id]);
-  return readKey(
-    model,
-    id.split(',').map((part) => part.replace(/%2[5C]/g, decodeURIComponent)),
-  );
-}
-
 /** A record's key as a path segment. Yii2 escapes the separators too, which is only clear if no part has a comma. */
 export function segmentOf({ key }: ModelAdapter, row: Row): string {
   const parts = key.map((field) => encodeURIComponent(String(row[field]).toWellFormed()));

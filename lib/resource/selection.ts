@@ -1,7 +1,7 @@
-import { quote } from '../core/errors.js';
+import { ApiError, quote } from '../core/errors.js';
 import { limitNote } from '../core/limits.js';
 import { addTo } from '../core/objects.js';
-import { ParameterError, splitPath, unknownMember } from '../query/parameters.js';
+import { splitPath, unknownMember } from '../query/parameters.js';
 import type { Relation } from './definition.js';
 import { viewOf, type View } from './view.js';
 
@@ -42,7 +42,7 @@ export async function select(
     if (head === undefined) throw unknownMember(parameter, path, known);
     if (depth >= caller.limits.expandDepth) {
       const note = limitNote(caller.limits, 'expandDepth');
-      throw new ParameterError(parameter, `"${parameter}" goes too deep at ${quote(path)}. ${note}`);
+      throw new ApiError(400, `"${parameter}" goes too deep at ${quote(path)}. ${note}`);
     }
     return [members.relations.get(head)!, rest];
   };

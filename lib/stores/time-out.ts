@@ -1,7 +1,7 @@
 import { ApiError } from '../core/errors.js';
 import type { Awaitable } from '../core/objects.js';
 
-export const STORE_TIMEOUT_MS = 1000;
+const STORE_TIMEOUT_MS = 1000;
 
 /** A store that fails or hangs becomes a 503. One that answers at once pays for no timer. */
 export async function askStore<T>(call: () => Awaitable<T>, timeoutMs = STORE_TIMEOUT_MS): Promise<T> {

@@ -1,11 +1,11 @@
-import type { RequestHandler } from 'express';
+import type { Request, RequestHandler } from 'express';
 import { toList, type Awaitable } from '../../core/objects.js';
 import { checkOptions, is, required } from '../../core/options.js';
-import { appliesTo, selectedNames, SELECTION_RULES, type ActionSelection } from '../../http/action-selection.js';
+import { SELECTION_RULES, type ActionSelection } from '../../http/action-selection.js';
 import { contextOf, type Context, type Identity } from '../../http/context.js';
-import { described } from '../../http/description.js';
-import { asFailure, refusal } from '../../http/refusal.js';
-import { isOpen, matcherOf, type AccessRule } from './rule.js';
+import { guard } from '../../http/guard.js';
+import { refusal } from '../../http/refusal.js';
+import { matcherOf, type AccessRule } from './rule.js';
 
 export type { AccessRule };
 
@@ -46,18 +46,16 @@ export function accessControl(options: AccessControlOptions): RequestHandler {
     return undefined;
   }
 
-  const handler: RequestHandler = function accessControl(req, _res, next) {
-    const context = contextOf(req);
-    if (!appliesTo(options, context.action)) return next();
-    decidingRule(context).then(
-      (rule) => (rule?.allow ? next() : next(refusal(req, rule?.message))),
-      (thrown: unknown) => next(asFailure(thrown)),
-    );
-  };
-  return described(handler, {
-    actionNames: [...selectedNames(options), ...rules.flatMap(({ actions = [] }) => actions)],
-    effectOn: (action) => (appliesTo(options, action) && !isOpen(rules, action) ? { statuses: [401, 403] } : undefined),
-  });
+  async function check(req: Request): Promise<void> {
+    const rule = await decidingRule(contextOf(req));
+    if (!rule?.allow) throw refusal(req, rule?.message);
+  }
+  return guard(
+    'accessControl',
+    options,
+    check,
+    rules.flatMap(({ actions = [] }) => actions),
+  );
 }
 
 function isNamedRole(role: string): boolean {

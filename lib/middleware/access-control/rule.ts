@@ -1,6 +1,5 @@
-import { METHODS } from 'node:http';
 import { isList } from '../../core/objects.js';
-import { checkOptions, is, required, rule } from '../../core/options.js';
+import { checkOptions, is, required } from '../../core/options.js';
 import type { Context } from '../../http/context.js';
 import { ADDRESS, addressMatcher } from './addresses.js';
 
@@ -26,11 +25,10 @@ export interface Matcher extends AccessRule {
 }
 
 const CONDITIONS = ['actions', 'verbs', 'roles', 'ips', 'when'] as const;
-const VERB = rule('an HTTP verb', (value) => typeof value === 'string' && METHODS.includes(value.toUpperCase()));
 const RULES = {
   allow: required(is.boolean),
   actions: is.listOf(is.text),
-  verbs: is.listOf(VERB),
+  verbs: is.listOf(is.verb),
   roles: is.listOf(is.text),
   ips: is.listOf(ADDRESS),
   when: is.function,
@@ -52,16 +50,6 @@ export function matcherOf(given: AccessRule, position: number): Matcher {
       (!verbs || verbs.includes(req.method)) &&
       (!hasAddress || (hasAddress(req.ip) ?? inDoubt)),
   };
-}
-
-/** Whether the rules let everybody perform the action. */
-export function isOpen(rules: readonly AccessRule[], action: string): boolean {
-  for (const candidate of rules) {
-    if (candidate.actions?.includes(action) === false) continue;
-    if (!candidate.allow) return false;
-    if (CONDITIONS.every((name) => name === 'actions' || !candidate[name])) return true;
-  }
-  return false;
 }
 
 function checkRule(owner: string, given: AccessRule): void {

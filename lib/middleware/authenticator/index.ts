@@ -7,18 +7,15 @@ import { contextOf, type Context, type Identity } from '../../http/context.js';
 import { described } from '../../http/description.js';
 import { asFailure, challengeHeaders, refusal, rememberChallenges } from '../../http/refusal.js';
 import { checkMethod, toIdentity, type AuthMethod, type Method } from './method.js';
-
-export { accessTokens, type AccessTokens, type AccessTokensOptions } from './access-tokens.js';
-export type { AuthMethod } from './method.js';
-export { sessionAuth, type SessionAuthOptions } from './session-auth.js';
-export { basicAuth, bearerAuth, headerAuth, queryParamAuth } from './token-methods.js';
-export type { BasicAuthOptions, BearerAuthOptions, HeaderAuthOptions, QueryParamAuthOptions } from './token-methods.js';
+import { throttle, type ThrottleOptions } from './throttle.js';
 
 export interface AuthenticatorOptions extends ActionSelection {
   /** Tried in order. The first that finds credentials in the request decides. */
   readonly methods: readonly Method[];
   /** The actions in which a caller without valid credentials goes on as a guest, or `true` for all requests. */
   readonly optional?: readonly string[] | boolean;
+  /** Answers 429 to an address that has presented wrong credentials too often. */
+  readonly throttle?: ThrottleOptions;
 }
 
 const RULES = {
@@ -30,6 +27,7 @@ const RULES = {
     ),
   ),
   optional: is.either(is.listOf(is.text), is.boolean),
+  throttle: is.object,
 };
 
 /**
@@ -43,6 +41,7 @@ export function authenticator(options: AuthenticatorOptions): RequestHandler {
   const { methods, optional = false } = options;
   methods.forEach(checkMethod);
   const challenges = challengesOf(methods);
+  const throttled = options.throttle && throttle(options.throttle);
   const isOptional = (action: string | undefined): boolean =>
     typeof optional === 'boolean' ? optional : action !== undefined && optional.includes(action);
 
@@ -57,7 +56,9 @@ export function authenticator(options: AuthenticatorOptions): RequestHandler {
       const given = method.credentials(context);
       const credentials = typeof given === 'object' ? await given : given;
       if (credentials === undefined || credentials === null) continue;
-      const identity = toIdentity(await lookUp(method, credentials, context));
+      const identity = throttled
+        ? await throttled(context.req, async () => toIdentity(await lookUp(method, credentials, context)))
+        : toIdentity(await lookUp(method, credentials, context));
       if (identity) keepPrivate(res, method);
       else rememberChallenges(context.req, challengesOf(methods, method));
       return identity;
@@ -84,15 +85,8 @@ export function authenticator(options: AuthenticatorOptions): RequestHandler {
     );
   };
 
-  const security = methods.flatMap((method) => method.security ?? []);
   return described(handler, {
     actionNames: [...selectedNames(options), ...(typeof optional === 'boolean' ? [] : optional)],
-    effectOn(action) {
-      if (!appliesTo(options, action)) return undefined;
-      const statuses = isOptional(action) ? [] : [401];
-      if (methods.some((method) => 'adopt' in method)) statuses.push(403);
-      return { statuses, security, optional: isOptional(action) };
-    },
   });
 }
 
@@ -104,15 +98,15 @@ function lookUp(method: AuthMethod, credentials: unknown, context: Context): unk
 /** RFC 6750, 3.1: the error code is for a client that presented a token, and tells it to get a new one. */
 function challengesOf(methods: readonly Method[], failed?: Method): string[] {
   const challenges = methods.flatMap((method) => {
-    const { challenge = [] } = method;
-    const isBearer = method === failed && /^Bearer /i.test(method.challenge ?? '');
-    return isBearer ? `${method.challenge}, error="invalid_token"` : challenge;
+    const { challenge } = method;
+    if (challenge === undefined) return [];
+    return method === failed && /^Bearer /i.test(challenge) ? `${challenge}, error="invalid_token"` : challenge;
   });
   return [...new Set(challenges)];
 }
 
 /** Shared caches know that an answer is personal only if the request had `Authorization` (RFC 9111, 3.5). */
-function keepPrivate(res: Response, { security }: Method): void {
-  if (security?.scheme.type === 'http' || res.headersSent || res.hasHeader('Cache-Control')) return;
+function keepPrivate(res: Response, { challenge = '' }: Method): void {
+  if (/^(Basic|Bearer) /i.test(challenge) || res.headersSent || res.hasHeader('Cache-Control')) return;
   res.setHeader('Cache-Control', 'private');
 }

@@ -1,7 +1,6 @@
 import { isList, type Awaitable } from '../../core/objects.js';
 import { checkOptions, is, required, rule } from '../../core/options.js';
 import type { Context, Identity } from '../../http/context.js';
-import type { SecurityScheme } from '../../http/description.js';
 
 /** What a lookup gives: the caller, as any object, or nobody. */
 export type Found = Awaitable<object | null | undefined | false>;
@@ -12,8 +11,6 @@ export type FindIdentity = (token: string, context: Context) => Found;
 interface Advertised {
   /** Its `WWW-Authenticate` challenge, such as `Device realm="api"`. */
   readonly challenge?: string;
-  /** How the OpenAPI document shows it. */
-  readonly security?: SecurityScheme;
 }
 
 /**
@@ -47,10 +44,6 @@ const METHOD_RULES = {
     'a scheme and its parameters in ASCII, such as \'Device realm="api"\'',
     (value) => typeof value === 'string' && /^[\w!#$%&'*+.^`|~-]+(?: [ -~]+)?$/.test(value),
   ),
-  security: rule('an OpenAPI security scheme and its name: { id, scheme }', (value) => {
-    const { id, scheme } = (value ?? {}) as Partial<SecurityScheme>;
-    return is.text.test(id) && is.object.test(scheme);
-  }),
 };
 
 export function checkMethod(method: Method, position: number): void {

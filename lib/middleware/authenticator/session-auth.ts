@@ -10,8 +10,6 @@ export interface SessionAuthOptions {
   readonly findIdentity?: (context: Context) => Found;
   /** Other origins whose pages may write, such as `https://app.example.com`. */
   readonly trustedOrigins?: readonly string[];
-  /** The session cookie's name, for the OpenAPI document. Default: `'connect.sid'`. */
-  readonly cookie?: string;
   /** Named in the challenge. Default: `'api'`. */
   readonly realm?: string;
 }
@@ -20,7 +18,7 @@ const ORIGIN = rule(
   'an origin such as https://app.example.com, without a path or a wildcard',
   (value) => is.httpUrl.test(value) && /^https?:\/\/[^/*@]+\/?$/i.test(value as string),
 );
-const RULES = { findIdentity: is.function, trustedOrigins: is.listOf(ORIGIN), cookie: is.text, realm: REALM };
+const RULES = { findIdentity: is.function, trustedOrigins: is.listOf(ORIGIN), realm: REALM };
 const SAFE_VERBS = new Set(['GET', 'HEAD', 'OPTIONS']);
 
 /**
@@ -31,7 +29,7 @@ const SAFE_VERBS = new Set(['GET', 'HEAD', 'OPTIONS']);
  */
 export function sessionAuth(options: SessionAuthOptions = {}): SessionMethod {
   checkOptions('sessionAuth', options, RULES);
-  const { findIdentity = hostUser, trustedOrigins = [], cookie = 'connect.sid' } = options;
+  const { findIdentity = hostUser, trustedOrigins = [] } = options;
   const trusted = new Set(trustedOrigins.map((origin) => new URL(origin).origin));
   return {
     async adopt(context) {
@@ -43,7 +41,6 @@ export function sessionAuth(options: SessionAuthOptions = {}): SessionMethod {
       return identity;
     },
     challenge: challengeOf('Session', options.realm),
-    security: { id: 'sessionAuth', scheme: { type: 'apiKey', in: 'cookie', name: cookie } },
   };
 }
 

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import basic from 'basic-auth';
 import { own } from '../../core/objects.js';
 import { checkOptions, is, required, rule } from '../../core/options.js';
 import type { Context } from '../../http/context.js';
@@ -48,7 +49,6 @@ export function bearerAuth(options: BearerAuthOptions): AuthMethod {
     credentials: authorization('Bearer'),
     findIdentity: options.findIdentity,
     challenge: challengeOf('Bearer', options.realm),
-    security: { id: 'bearerAuth', scheme: { type: 'http', scheme: 'bearer' } },
   };
 }
 
@@ -65,19 +65,17 @@ export function basicAuth(options: BasicAuthOptions): AuthMethod {
   if (!findIdentity === !verify) {
     throw new TypeError('basicAuth: give either "findIdentity" (a token as the user name) or "verify" (a password).');
   }
-  const description = verify ? undefined : 'The access token is the user name. The password is ignored.';
   return {
     credentials: authorization('Basic'),
     findIdentity(encoded, context) {
-      const text = decodeBasic(encoded);
-      const colon = text.indexOf(':');
-      // Yii2 clients may leave out the colon after a token.
-      const name = colon < 0 ? text : text.slice(0, colon);
-      if (verify) return colon >= 0 && verify(name, text.slice(colon + 1), context);
-      return name !== '' && findIdentity(name, context);
+      const bytes = Buffer.from(BASE64.test(encoded) ? encoded : '', 'base64');
+      // Clients older than the charset parameter send Latin-1, and Yii2's may leave out the colon after a token.
+      const text = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1') + (verify ? '' : ':');
+      const { name = '', pass = '' } = basic.parse(`Basic ${Buffer.from(text).toString('base64')}`) ?? {};
+      if (name === '' || CONTROL_CHARACTER.test(name + pass)) return false;
+      return verify ? verify(name, pass, context) : findIdentity(name, context);
     },
     challenge: challengeOf('Basic', options.realm, { charset: 'UTF-8' }),
-    security: { id: 'basicAuth', scheme: { type: 'http', scheme: 'basic', ...(description && { description }) } },
   };
 }
 
@@ -120,7 +118,6 @@ function apiKey(
     credentials,
     findIdentity,
     challenge: challengeOf('ApiKey', realm, { in: place, name }),
-    security: { id: `${place}.${name.replace(/[^\w.-]/g, '_')}`, scheme: { type: 'apiKey', in: place, name } },
   };
 }
 
@@ -128,12 +125,4 @@ function apiKey(
 function authorization(scheme: string): AuthMethod['credentials'] {
   const pattern = new RegExp(`^${scheme}(?: +|$)(.*)`, 'i');
   return ({ req }) => pattern.exec(req.headers.authorization ?? '')?.[1];
-}
-
-/** Empty if it is malformed. Clients older than the charset parameter send Latin-1. */
-function decodeBasic(encoded: string): string {
-  if (!BASE64.test(encoded)) return '';
-  const bytes = Buffer.from(encoded, 'base64');
-  const text = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
-  return CONTROL_CHARACTER.test(text) ? '' : text;
 }

@@ -1,0 +1,3 @@
+// What every example in these pages may take as given.
+declare const app: import('express').Express;
+declare const db: import('express-rest-stack/sql').Database;
