@@ -21,7 +21,8 @@ export interface Dialect {
   begin(settings: TransactionSettings): string[];
   readonly forUpdate: string;
   readonly defaultValues: string;
-  readonly noLimit: string;
+  /** Without a count, the clause that an offset needs before it. */
+  limit(count?: string): string;
   search(text: string): Search;
 
   /** A query for the `outputs` of the rows that `source` gives. `source` starts at `from`. */

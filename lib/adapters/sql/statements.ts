@@ -84,8 +84,8 @@ export function statementsOf(context: Context): Statements {
       let shape = other ? pairShape(source, other, join.on) + conditionShape(context, other, join.where, values) : '';
       shape += `select ${conditionShape(context, source, where, values)}`;
       for (const { field, descending } of order) shape += `${descending ? '-' : '+'}${source.column(field).position}`;
-      if (limit !== undefined) shape += `L${values.push(BigInt(limit))}`;
-      if (offset) shape += `O${values.push(BigInt(offset))}`;
+      if (limit !== undefined) shape += `L${values.push(rowCount(limit))}`;
+      if (offset) shape += `O${values.push(rowCount(offset))}`;
 
       return bind('select', source, lock ? `${shape}!` : shape, values, (writer, table) => {
         const joined = other && writer.alias(other);
@@ -97,9 +97,8 @@ export function statementsOf(context: Context): Statements {
         }
         rows += whereSql(writer, table, where);
         if (keys.length > 0) rows += ` order by ${keys.join(', ')}`;
-        if (limit !== undefined || offset) {
-          rows += ` limit ${limit === undefined ? dialect.noLimit : writer.placeholder()}`;
-        }
+        if (limit !== undefined || offset)
+          rows += ` ${dialect.limit(limit === undefined ? limit : writer.placeholder())}`;
         if (offset) rows += ` offset ${writer.placeholder()}`;
         if (lock) rows += dialect.forUpdate;
         return dialect.select((joined ? [table, joined] : [table]).flatMap(outputs), rows);
@@ -143,6 +142,8 @@ export function statementsOf(context: Context): Statements {
     },
   };
 }
+
+const rowCount = (count: number): bigint => BigInt(Math.min(count, Number.MAX_SAFE_INTEGER));
 
 function outputs(table: Named): Output[] {
   return table.source.columns.map(({ name, codec }) => ({ reference: reference(table, name), codec }));

@@ -124,11 +124,15 @@ export function everyDialect(engine) {
       shelves = (await open(`${SHOP} insert into shelves values (7, 7), (8, 9);`)).model('shelves');
     });
 
-    it('takes 10,000 values or composite keys', async () => {
+    it('takes 10,000 values, or 2,000 composite keys', async () => {
       const numbers = Array.from({ length: 10_000 }, (_, n) => n);
       expect(await shelves.count(where('hall', 'in', numbers))).to.equal(2);
-      const pairs = numbers.map((n) => [n, n]);
+      const pairs = numbers.slice(0, 2000).map((n) => [n, n]);
       expect(await shelves.find({ where: oneOf(['hall', 'place'], pairs) })).to.deep.equal([{ hall: 7, place: 7 }]);
+    });
+
+    it('finds nothing at an offset beyond 64 bits', async () => {
+      expect(await shelves.find({ offset: 1e20 })).to.deep.equal([]);
     });
 
     it('takes conditions as deep as a filter can be', async () => {

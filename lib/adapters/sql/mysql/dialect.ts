@@ -45,7 +45,7 @@ export const mysql: Dialect = {
   },
   forUpdate: ' for update',
   defaultValues: '() values ()',
-  noLimit: '18446744073709551615',
+  limit: (count = '18446744073709551615') => `limit ${count}`,
   search: (text) => (hasForeignCase(text) ? REGEX : LIKE),
 
   select: (outputs, source) => `select ${columns(outputs)} ${source}`,

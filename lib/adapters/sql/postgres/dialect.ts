@@ -39,7 +39,7 @@ export const postgres: Dialect = {
   begin: (settings) => [`begin ${transactionModes(settings)}`.trim()],
   forUpdate: ' for update',
   defaultValues: 'default values',
-  noLimit: 'all',
+  limit: (count = 'all') => `limit ${count}`,
   search: (text) => (hasForeignCase(text) ? REGEX : ILIKE),
 
   select: (outputs, source) => `select ${columns(outputs)} ${source}`,

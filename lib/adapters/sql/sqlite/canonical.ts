@@ -5,6 +5,9 @@ import type { Codec } from '../dialect.js';
 export const SPELLINGS = ['sql', 'iso', 'js'] as const;
 export type Spelling = (typeof SPELLINGS)[number];
 
+/** Texts that are canonical as they stand, which saves most rows the date functions. */
+const USUAL = { sql: '????-??-?? ??:??:??', iso: '????-??-??T??:??:??', js: '????-??-??T??:??:??.???Z' };
+
 /** Writes a date and time in wire form as it is stored. */
 export function spell(moment: string, spelling: Spelling): string {
   const local = moment.replace('Z', '');
@@ -36,7 +39,7 @@ export function canonical({ type, scale }: Field, spelling: Spelling): ((column:
       return (c) => `coalesce(iif(${c} glob '??:??*', ${clock(c)}, null), ${c})`;
     case 'datetime':
     case 'timestamp':
-      return (c) => `coalesce(${dateAndTime(c, spelling)}, ${c})`;
+      return (c) => `iif(${c} glob '${USUAL[spelling]}', ${c}, coalesce(${dateAndTime(c, spelling)}, ${c}))`;
     default:
       return undefined;
   }

@@ -102,12 +102,15 @@ export function sqliteConnection(
     release,
     abandon() {
       if (state === 'open') state = 'abandoned';
-      void Promise.allSettled([retrying]).then(() => {
-        if (state === 'closed') return;
-        state = 'open';
-        if (driver.inTransaction) driver.exec('rollback');
-        release();
-      });
+      // If even the rollback fails, the connection stays taken: its next user would be inside the transaction.
+      Promise.allSettled([retrying])
+        .then(() => {
+          if (state === 'closed') return;
+          if (driver.inTransaction) driver.exec('rollback');
+          state = 'open';
+          release();
+        })
+        .catch(() => {});
     },
     close() {
       // libsql keeps the file open until its statements have been collected, so the locks are given up first.

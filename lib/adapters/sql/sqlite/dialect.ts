@@ -4,15 +4,15 @@ import { caseClasses, doubleQuoted, hasForeignCase, likePattern, numbered, selec
 import { sqlitePool } from './pool.js';
 import { readTables } from './tables.js';
 
-// SQLite would end a pattern at a NUL.
+// SQLite would end a pattern at a NUL. The plus keeps it from preparing the statement anew for each value.
 const LIKE: Search = {
   name: 'like',
-  sql: (column, pattern) => `${column} like ${pattern} escape '!'`,
+  sql: (column, pattern) => `${column} like +${pattern} escape '!'`,
   pattern: (text) => (text.includes('\0') ? undefined : likePattern(text)),
 };
 const GLOB: Search = {
   name: 'glob',
-  sql: (column, pattern) => `${column} glob ${pattern}`,
+  sql: (column, pattern) => `${column} glob +${pattern}`,
   pattern: (text) =>
     text.includes('\0') ? undefined : `*${caseClasses(text, (other) => other.replace(/[*?[]/, '[$&]'))}*`,
 };
@@ -44,7 +44,7 @@ export const sqlite: Dialect = {
   begin: ({ accessMode }) => [accessMode === 'read only' ? 'begin' : 'begin immediate'],
   forUpdate: '',
   defaultValues: 'default values',
-  noLimit: '-1',
+  limit: (count = '-1') => `limit +${count}`,
   search: (text) => (hasForeignCase(text) ? GLOB : LIKE),
 
   select(outputs, source) {
