@@ -1,12 +1,16 @@
-import { connect } from './adapters/sql/database.js';
+import type { Kysely } from 'kysely';
+import { connect, type SqlDatabase } from './adapters/sql/database.js';
+import type { DatabaseOptions } from './adapters/sql/options.js';
 import type { Row } from './core/field.js';
 import { resourcesFromTables, type ResourcesOptions, type TableOptions } from './resource/from-tables.js';
 import type { Resource } from './resource/options.js';
 
-export type { TableOptions };
+export type { DatabaseOptions, TableOptions };
+
+type UntypedTables = Record<string, Row>;
 
 /** An open SQL database. */
-export interface Database extends Awaited<ReturnType<typeof connect>> {
+export interface Database<Tables = UntypedTables> extends SqlDatabase<Tables> {
   /**
    * A resource for every table and view, with relations from the foreign keys. `false` leaves a table out.
    *
@@ -23,8 +27,11 @@ export interface Database extends Awaited<ReturnType<typeof connect>> {
  * const db = await openDatabase('sqlite:blog.db');
  * app.use('/posts', restController(db.model('posts')));
  */
-export async function openDatabase(...args: Parameters<typeof connect>): Promise<Database> {
-  const database = await connect(...args);
-  const resources: Database['resources'] = (tables, options) => resourcesFromTables(database, tables, options);
+export async function openDatabase<Tables = UntypedTables>(
+  source: string | Kysely<Tables>,
+  options?: DatabaseOptions<Tables>,
+): Promise<Database<Tables>> {
+  const database = await connect(source, options);
+  const resources: Database['resources'] = (...args) => resourcesFromTables(database, ...args);
   return Object.assign(database, { resources });
 }

@@ -18,7 +18,7 @@ export function corsSteps(option: ControllerOptions['cors']): RequestHandler[] {
   if (!option) return [];
   const expose: RequestHandler = (req, res, next) => {
     if (res.hasHeader('Access-Control-Allow-Origin')) {
-      const paging = Object.values({ ...outputOf(req).settings.headers }) as string[];
+      const paging = Object.values<string>({ ...outputOf(req).settings.headers });
       const given = res.getHeader('Access-Control-Expose-Headers') ?? [];
       res.setHeader('Access-Control-Expose-Headers', [given, paging, EXPOSED].flat().join(', '));
     }

@@ -44,7 +44,7 @@ const KEPT_HEADERS = [
 export function idempotency(options: IdempotencyOptions = {}): RequestHandler {
   checkOptions('idempotency', options, {
     store: rule('a store, such as redisStore(client)', (value) =>
-      is.function.test((value as ClaimStore | null)?.claim),
+      is.function.test((value as { claim?: unknown } | null)?.claim),
     ),
     ttlMs: is.positiveInteger,
     required: is.boolean,

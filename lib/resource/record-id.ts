@@ -21,7 +21,7 @@ export function readKey({ key, fields }: ModelAdapter, parts: readonly unknown[]
   for (const [position, name] of key.entries()) {
     const field = fields[name]!;
     const value = readValue(field, parts[position]);
-    if (value instanceof Invalid || checkBounds(field, value)) return undefined;
+    if (value instanceof Invalid || (field.type === 'integer' && checkBounds(field, value))) return undefined;
     values[name] = value;
   }
   return values;

@@ -63,6 +63,11 @@ describe('db.resources()', () => {
     await api.get('/bs/1/a').expect(200, { id: '9007199254740993' });
   });
 
+  it('finds a key that SQLite stored beyond its declared length', async () => {
+    const api = await serve(`create table codes (code char(2) primary key); insert into codes values ('long')`);
+    await api.get('/codes/long').expect(200, { code: 'long' });
+  });
+
   it('serves a view as a read-only list', async () => {
     const api = await serve(
       `create table t (id integer primary key); insert into t values (1); create view total as select count(*) n from t`,

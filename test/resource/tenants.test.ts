@@ -143,9 +143,8 @@ describe('two tenants', () => {
       for (const call of calls.toSorted((a, b) => (a.verb === 'delete') - (b.verb === 'delete'))) {
         const [seen, expected] = await Promise.all(
           [crowded, alone].map(async ({ server }) => {
-            const { status, text, headers } = await request(server)
-              [call.verb](`${call.path}?${call.query}`)
-              .send(call.body);
+            const api = request(server);
+            const { status, text, headers } = await api[call.verb](`${call.path}?${call.query}`).send(call.body);
             return { status, text, headers: { ...headers, date: '' } };
           }),
         );

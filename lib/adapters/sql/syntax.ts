@@ -1,5 +1,5 @@
 import type { TransactionSettings } from 'kysely';
-import type { Output } from './dialect.js';
+import type { Dialect, Output, Values } from './dialect.js';
 
 export const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 export const backQuoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
@@ -10,6 +10,16 @@ export function numbered(expressions: readonly string[], quote: (name: string) =
 }
 
 export const selected = ({ reference, codec }: Output): string => codec.select(reference);
+
+/** For a database whose rows are read as the driver gives them. */
+export function plainRows(quote: (name: string) => string): Pick<Dialect, 'select' | 'returning' | 'unpack'> {
+  const columns = (outputs: readonly Output[]): string => numbered(outputs.map(selected), quote);
+  return {
+    select: (outputs, source) => `select ${columns(outputs)} ${source}`,
+    returning: columns,
+    unpack: (rows) => rows as Values[],
+  };
+}
 
 export function transactionModes({ isolationLevel, accessMode }: TransactionSettings): string {
   return [isolationLevel && `isolation level ${isolationLevel}`, accessMode].filter(Boolean).join(', ');

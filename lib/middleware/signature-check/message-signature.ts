@@ -95,7 +95,10 @@ export function messageSignature(options: MessageSignatureOptions = {}): Signatu
         alg: 'hmac-sha256',
         ...(keyId && { keyid: keyId }),
       };
-      const input: InnerList = [[...names].map((name): Item => [name, new Map()]), new Map(Object.entries(parameters))];
+      const input: InnerList = [
+        [...names].map((name): Item => [name, new Map<string, string>()]),
+        new Map(Object.entries(parameters)),
+      ];
       const label = options.label ?? 'sig1';
       const signature = sign(signatureBase({ ...request, headers }, input));
       return {

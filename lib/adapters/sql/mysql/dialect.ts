@@ -1,14 +1,6 @@
 import { MysqlDialect } from 'kysely';
-import type { Dialect, Failure, Output, Search, Values } from '../dialect.js';
-import {
-  backQuoted,
-  hasForeignCase,
-  likePattern,
-  numbered,
-  regexPattern,
-  selected,
-  transactionModes,
-} from '../syntax.js';
+import type { Dialect, Failure, Search } from '../dialect.js';
+import { backQuoted, hasForeignCase, likePattern, plainRows, regexPattern, transactionModes } from '../syntax.js';
 import { textLiteral } from './codecs.js';
 import { mysqlPool } from './pool.js';
 import { readTables } from './tables.js';
@@ -25,8 +17,6 @@ const REGEX: Search = {
   sql: (column, pattern) => `${exactly(column)} regexp ${pattern}`,
   pattern: (text) => textLiteral(regexPattern(text)),
 };
-
-const columns = (outputs: readonly Output[]): string => numbered(outputs.map(selected), backQuoted);
 
 export const mysql: Dialect = {
   openPool: mysqlPool,
@@ -48,9 +38,7 @@ export const mysql: Dialect = {
   limit: (count = '18446744073709551615') => `limit ${count}`,
   search: (text) => (hasForeignCase(text) ? REGEX : LIKE),
 
-  select: (outputs, source) => `select ${columns(outputs)} ${source}`,
-  returning: columns,
-  unpack: (rows) => rows as Values[],
+  ...plainRows(backQuoted),
 };
 
 const KINDS: readonly (readonly [Failure['kind'], RegExp])[] = [

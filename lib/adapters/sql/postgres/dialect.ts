@@ -1,14 +1,6 @@
 import { PostgresDialect } from 'kysely';
-import type { Dialect, Failure, Output, Search, Values } from '../dialect.js';
-import {
-  doubleQuoted,
-  hasForeignCase,
-  likePattern,
-  numbered,
-  regexPattern,
-  selected,
-  transactionModes,
-} from '../syntax.js';
+import type { Dialect, Failure, Search } from '../dialect.js';
+import { doubleQuoted, hasForeignCase, likePattern, plainRows, regexPattern, transactionModes } from '../syntax.js';
 import { postgresPool } from './pool.js';
 import { readTables } from './tables.js';
 
@@ -23,8 +15,6 @@ const REGEX: Search = {
   sql: (column, pattern) => `${column}::text collate "default" ~ ${pattern}`,
   pattern: (text) => (text.includes('\0') ? undefined : regexPattern(text)),
 };
-
-const columns = (outputs: readonly Output[]): string => numbered(outputs.map(selected), doubleQuoted);
 
 export const postgres: Dialect = {
   openPool: postgresPool,
@@ -42,9 +32,7 @@ export const postgres: Dialect = {
   limit: (count = 'all') => `limit ${count}`,
   search: (text) => (hasForeignCase(text) ? REGEX : ILIKE),
 
-  select: (outputs, source) => `select ${columns(outputs)} ${source}`,
-  returning: columns,
-  unpack: (rows) => rows as Values[],
+  ...plainRows(doubleQuoted),
 };
 
 /** By the SQLSTATE codes in appendix A of PostgreSQL's manual. */
