@@ -1,13 +1,11 @@
 import type { Kysely } from 'kysely';
 import { connect, type SqlDatabase } from './adapters/sql/database.js';
-import type { DatabaseOptions } from './adapters/sql/options.js';
+import type { DatabaseOptions, UntypedTables } from './adapters/sql/options.js';
 import type { Row } from './core/field.js';
 import { resourcesFromTables, type ResourcesOptions, type TableOptions } from './resource/from-tables.js';
 import type { Resource } from './resource/options.js';
 
 export type { DatabaseOptions, TableOptions };
-
-type UntypedTables = Record<string, Row>;
 
 /** An open SQL database. */
 export interface Database<Tables = UntypedTables> extends SqlDatabase<Tables> {

@@ -10,7 +10,7 @@ import type { Page } from '../query/paging.js';
 import { nameList } from '../query/parameters.js';
 import { select, selectAll, type Selection } from '../resource/selection.js';
 import { show } from '../resource/show.js';
-import { viewOf, type View } from '../resource/view.js';
+import { shapingViewOf, type View } from '../resource/view.js';
 
 /** What `fields` and `expand` ask for. */
 export function requestedSelection(view: View): Selection | Promise<Selection> {
@@ -43,7 +43,7 @@ export async function recordAnswer(selection: Selection, row: Row, status = 200,
 export async function validatorsOf(view: View, row: Row): Promise<Validators> {
   const { caller, resource } = view;
   const { hidden = [], lastModified: column } = resource.options;
-  const { fields } = isList(hidden) ? view.members : (await viewOf(caller, resource, 'view')).members;
+  const { fields } = isList(hidden) ? view.members : (await shapingViewOf(caller, resource, 'view')).members;
   const version = digest(JSON.stringify(fields.size === resource.fieldCount ? row : pick(row, fields.keys())));
   return { version, lastModified: column !== undefined && fields.has(column) ? httpDate(row[column]) : undefined };
 }

@@ -4,7 +4,7 @@ import { isPlainObject } from '../core/objects.js';
 import { queryOf } from '../http/query-string.js';
 import type { Definition } from '../resource/definition.js';
 import { validate } from '../resource/schema.js';
-import { demandAccess, viewOf } from '../resource/view.js';
+import { demandAccess, shapingViewOf, viewOf } from '../resource/view.js';
 import { bodyOf, findRecord, type Action } from './call.js';
 import type { CustomAction } from './options.js';
 import { resultAnswer } from './result.js';
@@ -18,7 +18,7 @@ export function customAction(
   return async (call) => {
     const { req, res, caller } = call;
     const query = queryOf(req);
-    const view = resource && (await viewOf(caller, resource, name));
+    const view = resource && (await (call.id === undefined ? shapingViewOf : viewOf)(caller, resource, name));
     const record = view && call.id !== undefined ? await findRecord(call, view) : undefined;
     const given = withoutLongNumbers((await bodyOf(req)).value);
     const { output = given, faults = [] } = action.input ? await validate(action.input, given) : {};

@@ -6,7 +6,7 @@ import { errorAnswer } from '../formats/error-answer.js';
 import { send } from '../formats/send.js';
 import type { Resource } from '../resource/options.js';
 import { linkRelations } from '../resource/relations.js';
-import { viewOf } from '../resource/view.js';
+import { shapingViewOf } from '../resource/view.js';
 import { callerOf } from './call.js';
 import { resultAnswer } from './result.js';
 
@@ -31,7 +31,7 @@ export async function respond(res: Response, result: unknown, options: RespondOp
     const resource = options.resource && linkRelations('respond', options.resource);
     const view =
       resource &&
-      (await viewOf(
+      (await shapingViewOf(
         callerOf(req, () => undefined),
         resource,
         'view',

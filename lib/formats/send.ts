@@ -28,7 +28,10 @@ export async function send(req: Request, res: Response, answer: Answer): Promise
   }
   const { envelope } = outputOf(req);
   const { format, mediaType } = req.negotiation ?? fallbackNegotiation(req, res);
-  const body = await format.render(envelope ? await envelope.wrap(answer, req) : answer.data, answer, req);
+  // Nothing is awaited unless it must be, so that `res.json()` has sent the answer when it returns, as Express's has.
+  const data = envelope ? envelope.wrap(answer, req) : answer.data;
+  const rendered = format.render(data instanceof Promise ? await data : data, answer, req);
+  const body = rendered instanceof Promise ? await rendered : rendered;
 
   setHeaders(res, answer);
   const isRead = status === 200 && (req.method === 'GET' || req.method === 'HEAD');

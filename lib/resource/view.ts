@@ -1,4 +1,4 @@
-import { EVERYTHING, type Condition } from '../core/condition.js';
+import { EVERYTHING, NOTHING, type Condition } from '../core/condition.js';
 import { ApiError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import type { Limits } from '../core/limits.js';
@@ -38,18 +38,19 @@ export async function viewOf(caller: Caller, resource: Definition, action: strin
   const known = caller.views.find((view) => view.resource === resource && view.context.action === action);
   if (known) return known;
 
-  const { hidden, readOnly, scope } = resource.options;
+  const view = await shapingViewOf(caller, resource, action);
+  const scope = resource.options.scope ? await scopeFor(resource, view.context, caller.limits) : EVERYTHING;
+  caller.views.push({ ...view, scope });
+  return caller.views.at(-1)!;
+}
+
+/** A view that shapes records and finds none. It leaves the scope unasked, which may need an identity that a login lacks. */
+export async function shapingViewOf(caller: Caller, resource: Definition, action: string): Promise<View> {
+  const { hidden, readOnly } = resource.options;
   const context = { req: caller.context.req, identity: caller.context.identity, action };
   const varies = typeof hidden === 'function' || typeof readOnly === 'function';
-  const view: View = {
-    caller,
-    resource,
-    context,
-    members: varies ? await membersFor(resource, context) : fixedMembers(resource),
-    scope: scope ? await scopeFor(resource, context, caller.limits) : EVERYTHING,
-  };
-  caller.views.push(view);
-  return view;
+  const members = varies ? await membersFor(resource, context) : fixedMembers(resource);
+  return { caller, resource, context, members, scope: NOTHING };
 }
 
 async function membersFor(resource: Definition, context: Context): Promise<Members> {

@@ -2,7 +2,15 @@ import { expect } from 'chai';
 import express from 'express';
 import request from 'supertest';
 import { z } from 'zod';
-import { hasMany, memoryModel, resource, restApi, restController, verbFilter } from '../../lib/index.js';
+import {
+  hasMany,
+  memoryModel,
+  resource,
+  responseEnvelope,
+  restApi,
+  restController,
+  verbFilter,
+} from '../../lib/index.js';
 import { blamed, blog, ids } from '../support/blog.js';
 
 const notes = () =>
@@ -116,6 +124,27 @@ describe('custom actions', () => {
     await api.post('/users/order-sheet/a%2Fb/c').expect(200, { number: 'a/b', sign: 'c' });
     await api.post('/users/1/nothing').expect(204);
     await api.post('/users/9/nothing').expect(404);
+  });
+
+  it('let a guest log in to a resource whose scope needs an identity', async () => {
+    const { api } = await blog({
+      users: { scope: ({ identity }) => ({ id: identity.id }) },
+      api: { overrides: { users: { actions } } },
+    });
+    await api.post('/users/login').send({ name: 'x' }).expect(201);
+    await api.get('/users/2/show').set('X-User', '1').expect(404);
+  });
+
+  it('may answer through res themselves, inside an envelope', async () => {
+    const errors = [];
+    const own = { route: 'GET own', handler: ({ res }) => void res.json(1) };
+    const options = {
+      actions: { own },
+      responseEnvelope: responseEnvelope('code-msg'),
+      onError: (error) => errors.push(error),
+    };
+    await mounted(restController(options)).get('/own').expect(200, { code: 0, msg: 1 });
+    expect(errors).to.eql([]);
   });
 
   it('show no hidden field of a record that they return', async () => {

@@ -89,6 +89,7 @@ describe('sort and cursors', () => {
     it(`walks "${sort}" by cursor in page order, without counting`, async () => {
       const { api, queries } = await blog();
       const expected = ids(await api.get(`/posts?sort=${sort}`));
+      expect(queries.join()).to.match(/count\(/i);
       queries.length = 0;
       const seen = [];
       for (let path = `/posts?sort=${sort}&per-page=1&cursor=`; path;) {

@@ -23,7 +23,7 @@ afterEach(() => Promise.all(open.splice(0).map((db) => db.close())));
 /** An SQLite database in memory that closes after the test. `queries` collects its statements. */
 export async function database(setup) {
   const queries = [];
-  const db = await openDatabase('sqlite::memory:', { setup, onQuery: (sql) => queries.push(sql) });
+  const db = await openDatabase('sqlite::memory:', { setup, onQuery: ({ sql }) => queries.push(sql) });
   open.push(db);
   return { db, queries };
 }
