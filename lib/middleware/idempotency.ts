@@ -1,4 +1,4 @@
-import { createHash, hash } from 'node:crypto';
+import { createHash, hash, randomUUID } from 'node:crypto';
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { Request, RequestHandler, Response } from 'express';
 import { ApiError } from '../core/errors.js';
@@ -60,7 +60,7 @@ export function idempotency(options: IdempotencyOptions = {}): RequestHandler {
 
     const key = `idempotency:${hash('sha256', JSON.stringify([callerKey(req), given]))}`;
     const request = await fingerprint(req);
-    const stored = await askStore(() => store.claim(key, JSON.stringify({ request }), ttlMs));
+    const stored = await claimKey(store, key, request, ttlMs);
     if (stored === undefined) {
       // If the store fails now, the claim stays, and a retry gets 409 rather than a second write.
       return keepAnswer(res, (answer) =>
@@ -89,30 +89,52 @@ async function fingerprint(req: Request): Promise<string> {
   return createHash('sha256').update(`${req.originalUrl}\n`).update(content).digest('hex');
 }
 
-/** Holds back the end of the answer until it is saved, so that a retry which follows at once finds it. */
+/** A claim that gets through after its request was refused with 503 is given back, or it would block the retry. */
+async function claimKey(store: ClaimStore, key: string, request: string, ttlMs: number): Promise<string | undefined> {
+  // The token tells our own claim from another's when a client sends the command again after reconnecting.
+  const mine = JSON.stringify({ request, token: randomUUID() });
+  const claiming = (async () => await store.claim(key, mine, ttlMs))().then((held) =>
+    held === mine ? undefined : held,
+  );
+  try {
+    return await askStore(() => claiming);
+  } catch (error) {
+    claiming.then((held) => (held === undefined ? store.release(key) : undefined)).catch(() => undefined);
+    throw error;
+  }
+}
+
+/** Holds the answer back until it is saved, so that a retry which follows at once finds it. */
 function keepAnswer(res: Response, save: (answer: NonNullable<Attempt['answer']>) => Promise<void>): void {
-  type Writer = (...args: unknown[]) => unknown;
-  const write = res.write.bind(res) as Writer;
-  const end = res.end.bind(res) as Writer;
+  const writeHead = res.writeHead.bind(res) as (...args: unknown[]) => Response;
+  const write = res.write.bind(res);
+  const end = res.end.bind(res);
   const chunks: Uint8Array[] = [];
-  let headers: OutgoingHttpHeaders | undefined;
-  const note = ([chunk, encoding]: unknown[]): void => {
-    // Read before the first write, at which compression adds its own coding.
-    headers ??= Object.fromEntries(Object.entries(res.getHeaders()).filter(([name]) => KEPT_HEADERS.includes(name)));
+  let isCoded = false;
+  const collect = (args: unknown[]): true => {
+    const [chunk, encoding] = args;
+    if (!res.headersSent) res.writeHead(res.statusCode);
     if (chunk instanceof Uint8Array) chunks.push(chunk);
     if (typeof chunk === 'string')
       chunks.push(Buffer.from(chunk, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8'));
+    const callback = args.at(-1);
+    if (typeof callback === 'function') process.nextTick(callback);
+    return true;
   };
-  res.write = ((...args: unknown[]) => (note(args), write(...args))) as Response['write'];
-  res.end = ((...args: unknown[]) => {
-    note(args);
-    res.end = (() => res) as Response['end'];
-    if (!res.headersSent) res.writeHead(res.statusCode);
-    const finish = (): unknown => end(...args);
-    save({ status: res.statusCode, headers: headers!, body: Buffer.concat(chunks).toString('base64') }).then(
-      finish,
-      finish,
-    );
+  res.writeHead = (...args: unknown[]) => {
+    // Compression is about to add a coding of its own, which the collected bytes do not have.
+    isCoded = res.hasHeader('content-encoding');
+    return writeHead(...args);
+  };
+  res.write = (...args: unknown[]) => collect(args);
+  res.end = (...args: unknown[]) => {
+    collect(args);
+    res.end = () => res;
+    const isKept = (name: string): boolean => KEPT_HEADERS.includes(name) && (isCoded || name !== 'content-encoding');
+    const headers = Object.fromEntries(Object.entries(res.getHeaders()).filter(([name]) => isKept(name)));
+    const body = Buffer.concat(chunks);
+    const finish = (): unknown => Object.assign(res, { write, end }).end(body);
+    save({ status: res.statusCode, headers, body: body.toString('base64') }).then(finish, finish);
     return res;
-  }) as Response['end'];
+  };
 }

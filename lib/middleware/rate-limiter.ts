@@ -41,6 +41,18 @@ const STORE = rule(
 );
 const LONGEST_TIMER = 2 ** 31 - 1;
 
+const unprepared = new WeakSet<Store>();
+
+/** A store whose server was down when it was set up is set up again on its next use. */
+async function prepare(store: Store, windowMs: number): Promise<void> {
+  try {
+    await store.init?.({ windowMs } as Parameters<NonNullable<Store['init']>>[0]);
+    unprepared.delete(store);
+  } catch {
+    unprepared.add(store);
+  }
+}
+
 /**
  * Limits requests for each identity, or else each address, and refuses the rest with 429.
  *
@@ -74,10 +86,7 @@ export function rateLimiter(options: RateLimiterOptions): RequestHandler {
     if (made instanceof MemoryStore && window > LONGEST_TIMER) {
       throw new TypeError('rateLimiter: MemoryStore breaks beyond 24.8 days. Leave "store" out.');
     }
-    // A failure here shows again, as a 503, when the store is used.
-    Promise.resolve(made.init?.({ windowMs: window } as Parameters<NonNullable<Store['init']>>[0])).catch(
-      () => undefined,
-    );
+    void prepare(made, window);
     windowStores.set(window, made);
     return made;
   }
@@ -85,7 +94,11 @@ export function rateLimiter(options: RateLimiterOptions): RequestHandler {
   function counter(rate: Rate): Store['increment'] {
     if (!('take' in store)) {
       const counts = windowStore(rate.windowMs);
-      return (key) => askStore(() => counts.increment(key), options.storeTimeoutMs);
+      const increment: Store['increment'] = async (key) => {
+        if (unprepared.has(counts)) await prepare(counts, rate.windowMs);
+        return counts.increment(key);
+      };
+      return (key) => askStore(() => increment(key), options.storeTimeoutMs);
     }
     return async (key) => {
       const used = await askStore(() => store.take(key, rate, 1), options.storeTimeoutMs);

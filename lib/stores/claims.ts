@@ -30,8 +30,8 @@ export function memoryClaims(): ClaimStore {
     const now = Date.now();
     // Entries are in the order of their writing, which is close to that of their expiry.
     for (const [oldest, { expires }] of entries) {
-      if (expires > now) break;
-      release(oldest);
+      if (expires <= now) release(oldest);
+      else if (size <= CAPACITY) break;
     }
     const entry = entries.get(key);
     if (entry && entry.expires > now) return entry.value;

@@ -8,7 +8,7 @@ export async function askStore<T>(call: () => Awaitable<T>, timeoutMs = STORE_TI
   let timer: NodeJS.Timeout | undefined;
   try {
     const answer = call();
-    if (!(answer instanceof Promise)) return answer;
+    if (typeof (answer as Partial<Promise<T>> | undefined)?.then !== 'function') return answer;
     const late = new Promise<never>((_resolve, reject) => {
       timer = setTimeout(() => reject(new Error(`The store did not answer in ${timeoutMs} ms.`)), timeoutMs);
     });

@@ -234,6 +234,28 @@ onEachExpress('guards', (express) => {
       expect(await model.count()).to.equal(3);
     });
 
+    it('replays a streamed answer under compression', async () => {
+      let runs = 0;
+      const handler = (_req, res) => {
+        res.writeHead(201, { 'Content-Type': 'text/plain' }).write(`run ${++runs}`);
+        res.end('.');
+      };
+      const api = serve(compression({ threshold: 0 }), idempotency(), handler);
+      for (const coding of ['gzip', 'gzip', 'identity']) {
+        await api.post('/').set({ 'Idempotency-Key': 'k', 'Accept-Encoding': coding }).expect(201, 'run 1.');
+      }
+    });
+
+    it('gives back a claim that lands after its 503', async () => {
+      let land;
+      const released = [];
+      const store = { claim: () => new Promise((resolve) => (land = resolve)), release: (key) => released.push(key) };
+      await serve(idempotency({ store })).post('/').set('Idempotency-Key', 'k').expect(503);
+      land(undefined);
+      await new Promise(setImmediate);
+      expect(released).to.have.length(1);
+    });
+
     it('answers 409 while the first is in flight, and frees the key after a 5xx', async () => {
       let retried;
       const handler = async (_req, res, next) => {

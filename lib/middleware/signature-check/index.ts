@@ -75,7 +75,7 @@ export function signatureCheck(options: SignatureCheckOptions): RequestHandler {
 
   async function refuse(req: Request, reason: string, claim?: SignatureClaim): Promise<never> {
     await options.onRefusal?.({ ...contextOf(req), reason, signed: claim?.content.toString() });
-    throw new ApiError(401, message);
+    throw new ApiError(401, message, { headers: { 'WWW-Authenticate': 'Signature realm="api"' } });
   }
 
   return guard('signatureCheck', options, async (req) => {
