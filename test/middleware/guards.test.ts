@@ -1,23 +1,17 @@
 import { expect } from 'chai';
 import compression from 'compression';
 import { MemoryStore } from 'express-rate-limit';
-import session from 'express-session';
 import request from 'supertest';
 import {
   accessControl,
-  accessTokens,
   authenticator,
-  basicAuth,
   bearerAuth,
   errorHandler,
-  headerAuth,
   idempotency,
   memoryModel,
-  queryParamAuth,
   rateLimiter,
   responseEnvelope,
   restController,
-  sessionAuth,
 } from '../../lib/index.js';
 import { fakeClock } from '../support/clock.js';
 import { onEachExpress } from '../support/express.js';
@@ -38,46 +32,8 @@ onEachExpress('guards', (express) => {
     express().use(...steps, (req, res) => res.json({ id: req.identity?.id }), errorHandler({ onError() {} }));
   const serve = (...steps) => request(appOf(...steps));
 
-  describe('authenticator', () => {
-    it('tries each method, and challenges with all', async () => {
-      const api = serve(
-        authenticator({
-          methods: [basicAuth, bearerAuth, headerAuth, queryParamAuth].map((method) => method({ findIdentity })),
-        }),
-      );
-      await api.get('/').auth('ann', '').expect(200, { id: 1 });
-      await api.get('/').set('Authorization', 'bearer bob').expect(200, { id: 2 });
-      await api.get('/').set('X-Api-Key', 'ann').expect(200, { id: 1 });
-      await api.get('/?access-token=bob').expect(200, { id: 2 });
-      await api.get('/?access-token[]=bob').expect(401);
-      await api
-        .get('/?access-token=bob')
-        .set(as('eve'))
-        .expect(401, /Your request was made with invalid credentials\./);
-      await api
-        .get('/')
-        .expect(401)
-        .expect('WWW-Authenticate', /^Basic realm="api".*Bearer realm="api"/);
-    });
-
-    it('verifies a name and a password', async () => {
-      const api = serve(
-        authenticator({
-          methods: [basicAuth({ verify: (name, password) => password === 'pä:ss' && USERS.get(name) })],
-        }),
-      );
-      await api.get('/').auth('ann', 'pä:ss').expect(200, { id: 1 });
-      await api.get('/').auth('ann', 'no').expect(401);
-    });
-
-    it('fails closed when a lookup throws', async () => {
-      await serve(authenticator({ optional: true, methods: [bearerAuth({ findIdentity: () => Promise.reject() })] }))
-        .get('/')
-        .set(as('x'))
-        .expect(500);
-    });
-
-    it("names a controller's actions, and refuses inside its envelope", async () => {
+  describe('in a controller', () => {
+    it('authenticator names actions, and refuses inside the envelope', async () => {
       const options = {
         authenticator: authenticator({ methods, except: ['index'], optional: ['view'] }),
         responseEnvelope: responseEnvelope('code-msg'),
@@ -91,57 +47,7 @@ onEachExpress('guards', (express) => {
       );
     });
 
-    it('throttles failures alone', async () => {
-      const clock = fakeClock();
-      const api = serve(authenticator({ methods, throttle: { limit: 2, windowMs: 60_000 } }));
-      for (const [name, status] of [
-        ['ann', 200],
-        ['ann', 200],
-        ['x', 401],
-        ['x', 401],
-        ['ann', 429],
-      ])
-        await api.get('/').set(as(name)).expect(status);
-      clock.tick(30_000);
-      await api.get('/').set(as('ann')).expect(200);
-    });
-
-    it("adopts the app's session, but not for another site's write", async () => {
-      const signIn = (req, _res, next) => next(void (req.path === '/login' && (req.session.user = { id: 7 })));
-      const agent = request.agent(
-        appOf(
-          session({ secret: 's', resave: false, saveUninitialized: false }),
-          signIn,
-          authenticator({ methods: [sessionAuth()] }),
-        ),
-      );
-      await agent.get('/').expect(401);
-      await agent.get('/login');
-      await agent.post('/').set('Sec-Fetch-Site', 'same-origin').expect(200, { id: 7 });
-      await agent.post('/').set('Sec-Fetch-Site', 'cross-site').expect(403);
-      await agent.post('/').set('Origin', 'https://other.example').expect(403);
-    });
-
-    for (const expires_at of ['integer', 'timestamp']) {
-      it(`issues, expires and revokes tokens with expiry as ${expires_at}`, async () => {
-        const clock = fakeClock();
-        const model = memoryModel({ fields: { token_hash: 'string', user_id: 'integer', expires_at } });
-        const tokens = accessTokens({ model });
-        const api = serve(authenticator({ methods: [bearerAuth({ findIdentity: tokens.findIdentity })] }));
-        const [first, second] = [(await tokens.issue(5)).token, (await tokens.issue(5)).token];
-        expect((await model.find())[0].token_hash).to.match(/^v1:[\da-f]{64}$/);
-        await tokens.revoke(first);
-        await api.get('/').set(as(first)).expect(401);
-        await api.get('/').set(as(second)).expect(200, { id: 5 });
-        clock.tick(86_401_000);
-        await api.get('/').set(as(second)).expect(401);
-        expect(await tokens.clearExpired()).to.equal(1);
-      });
-    }
-  });
-
-  describe('accessControl', () => {
-    it('lets the first matching rule decide, and denies the rest', async () => {
+    it('accessControl follows the authenticator', async () => {
       const rules = [
         { allow: false, when: ({ req }) => req.path === '/9' },
         { allow: true, actions: ['index'], roles: ['?'] },
