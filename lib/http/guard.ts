@@ -4,17 +4,17 @@ import { described } from './description.js';
 import { asFailure } from './refusal.js';
 import { stateOf } from './state.js';
 
-/** A middleware that lets a request on once `check` has resolved, unless `check` has answered it. */
+/** A middleware that lets a request on once `check` has resolved, unless that says it has answered. */
 export function guard(
   name: string,
   selection: ActionSelection,
-  check: (req: Request, res: Response) => Promise<void>,
+  check: (req: Request, res: Response) => Promise<'answered' | void>,
   otherActionNames: readonly string[] = [],
 ): RequestHandler {
   const handler: RequestHandler = (req, res, next) => {
     if (!appliesTo(selection, stateOf(req).action)) return next();
     check(req, res).then(
-      () => res.headersSent || next(),
+      (outcome) => outcome === 'answered' || next(),
       (error: unknown) => next(asFailure(error)),
     );
   };

@@ -78,6 +78,7 @@ export function idempotency(options: IdempotencyOptions = {}): RequestHandler {
     if (!answer) throw new ApiError(409, 'A request with this Idempotency-Key is still in progress.');
     for (const [name, value] of Object.entries(answer.headers)) res.setHeader(name, value!);
     res.status(answer.status).setHeader('Idempotent-Replayed', 'true').end(Buffer.from(answer.body, 'base64'));
+    return 'answered';
   });
 }
 

@@ -59,7 +59,8 @@ function readOperand(field: Field, operand: unknown, textual: boolean): unknown 
   if (operand === null || (textual && operand === 'NULL')) return null;
   if (operand === undefined) return new Invalid('is compared with undefined');
   if (!isComparable(field)) return new Invalid('can only be compared with null');
-  return readValue(field, field.type === 'string' && typeof operand === 'number' ? String(operand) : operand);
+  const isWhole = typeof operand === 'number' && Number.isSafeInteger(operand);
+  return readValue(field, field.type === 'string' && isWhole ? String(operand) : operand);
 }
 
 /** Restates a comparison with an integer that the column cannot hold, which a database would refuse to read. */

@@ -99,6 +99,8 @@ async function saveRecord(pass: Pass, resource: Definition, input: unknown, plac
   if (!Object.values(draft.fixed).includes(undefined)) {
     const related = draft.nested.map(([{ name }, item]) => [name, withoutLongNumbers(item)] as const);
     await demandAccess(view, stored, { ...Object.fromEntries(related), ...draft.values, ...place.fixed });
+  } else if (!pass.checksOnly) {
+    draft.faults.push({ field: '', message: 'The record cannot be linked, because the value to link by is not set.' });
   }
   // Before the foreign keys are looked up, so that the answer does not tell whether another owner exists.
   const leaves = (name: string): boolean => Object.hasOwn(draft.values, name) && draft.values[name] !== pinned[name];

@@ -72,6 +72,7 @@ describe('filter', () => {
       'filter[id][near]=1',
       'filter={',
       'filter[author]=1',
+      'filter={"title":1.5}',
       deep,
     ]) {
       expect(blamed(await api.get(`/posts?${query}`).expect(422))).to.eql(['filter']);

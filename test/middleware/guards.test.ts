@@ -110,6 +110,15 @@ onEachExpress('guards', (express) => {
       for (const [name, path, status] of steps) await api.get(path).set(as(name)).expect(status);
     });
 
+    it('passes on a request whose headers the app has already sent', async () => {
+      const flush = (_req, res, next) => next(res.flushHeaders());
+      const limiter = rateLimiter({ limit: 1, windowMs: 1000, headers: false });
+      await request(express().use(flush, limiter, (_req, res) => res.end('reached')))
+        .get('/')
+        .timeout(2000)
+        .expect('reached');
+    });
+
     it('takes an express-rate-limit store', async () => {
       const api = serve(rateLimiter({ limit: 1, windowMs: 60_000, store: new MemoryStore(), headers: false }));
       expect((await api.get('/').expect(200)).headers).not.to.have.property('x-rate-limit-limit');

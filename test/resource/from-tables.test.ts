@@ -68,6 +68,21 @@ describe('db.resources()', () => {
     await api.get('/codes/long').expect(200, { code: 'long' });
   });
 
+  it('refuses a child that its parent has no value to be linked by', async () => {
+    const setup = `create table teams (id integer primary key, code text unique);
+      create table players (id integer primary key, team_code text references teams (code))`;
+    const api = await serve(setup, { players: { checkAccess: ({ action }) => action !== 'create' } });
+    await api
+      .post('/teams')
+      .send({ code: 'a', players: [{}] })
+      .expect(403);
+    await api
+      .post('/teams')
+      .send({ players: [{}] })
+      .expect(422, /players\.0/);
+    await api.get('/players').expect(200, []);
+  });
+
   it('serves a view as a read-only list', async () => {
     const api = await serve(
       `create table t (id integer primary key); insert into t values (1); create view total as select count(*) n from t`,
