@@ -1,6 +1,7 @@
 import { METHODS } from 'node:http';
 import { checkOptions, is, required, unknownName } from '../core/options.js';
 import { stateOf } from '../http/state.js';
+import { withHead } from '../http/verbs.js';
 import type { Definition } from '../resource/definition.js';
 import { SCHEMA } from '../resource/schema.js';
 import type { Action } from './call.js';
@@ -99,7 +100,7 @@ function customRoute(name: string, action: CustomAction, resource: Definition | 
     status: is.positiveInteger,
   });
   const [, verbList = '', pattern = ''] = /^([A-Z]+(?:, ?[A-Z]+)*)(?: +(\S+))?$/.exec(action.route) ?? [];
-  const verbs = verbList.split(/, ?/).flatMap((verb) => (verb === 'GET' ? READ : verb));
+  const verbs = withHead(verbList.split(/, ?/));
   const steps = pattern.split('/').filter(Boolean);
   if (!verbs.every((verb) => METHODS.includes(verb)) || !steps.every((step) => /^(:\w+|[^:*?{}()]+)$/.test(step))) {
     throw new TypeError(`${owner}: option "route" must be verbs and a path, such as "POST :id/publish".`);

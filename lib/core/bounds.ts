@@ -1,7 +1,7 @@
 import type { Field } from './field.js';
 import { decimalDigits } from './numbers.js';
 import { isList } from './objects.js';
-import { Invalid } from './values.js';
+import { Invalid, readValue } from './values.js';
 
 export function integerRange(field: Field): readonly [min: bigint, max: bigint] {
   return [BigInt(field.min ?? -(2n ** 63n)), BigInt(field.max ?? 2n ** 63n - 1n)];
@@ -11,6 +11,15 @@ export function integerRange(field: Field): readonly [min: bigint, max: bigint] 
 export function checkBounds(field: Field, value: unknown): Invalid | undefined {
   const reason = value === null ? undefined : excess(field, value);
   return reason === undefined ? undefined : new Invalid(reason);
+}
+
+/**
+ * Reads a value to look rows up by. An integer out of range is invalid, because a database would refuse to compare it.
+ * Other bounds do not apply: SQLite stores values beyond them.
+ */
+export function readSought(field: Field, input: unknown): unknown {
+  const value = readValue(field, input);
+  return value instanceof Invalid || field.type !== 'integer' ? value : (checkBounds(field, value) ?? value);
 }
 
 function excess(field: Field, value: unknown): string | undefined {

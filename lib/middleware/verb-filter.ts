@@ -4,6 +4,7 @@ import { isList } from '../core/objects.js';
 import { checkOptions, is } from '../core/options.js';
 import { described } from '../http/description.js';
 import { stateOf } from '../http/state.js';
+import { withHead } from '../http/verbs.js';
 
 export interface VerbFilterOptions {
   /** The verbs of each action of a controller. `'*'` stands for the other actions, and for a plain route. */
@@ -21,10 +22,7 @@ export function verbFilter(verbs: readonly string[] | VerbFilterOptions = {}): R
   const options: VerbFilterOptions = isList(verbs) ? { actions: { '*': verbs } } : verbs;
   checkOptions('verbFilter', options, { actions: is.mapOf(is.listOf(is.verb)) });
   const byAction = new Map(
-    Object.entries(options.actions ?? {}).map(([action, list]) => {
-      const upper = list.map((verb) => verb.toUpperCase());
-      return [action, new Set(upper.flatMap((verb) => (verb === 'GET' ? [verb, 'HEAD'] : verb)))];
-    }),
+    Object.entries(options.actions ?? {}).map(([action, list]) => [action, new Set(withHead(list))]),
   );
   const others = byAction.get('*');
   const plainVerbs = others ?? new Set([...byAction.values()].flatMap((set) => [...set]));

@@ -1,10 +1,10 @@
-import { checkBounds } from '../core/bounds.js';
+import { readSought } from '../core/bounds.js';
 import { allOf, equals, type Condition } from '../core/condition.js';
 import { ApiError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import type { ModelAdapter, SortKey } from '../core/model.js';
 import { isList, isPlainObject, own, pick } from '../core/objects.js';
-import { Invalid, readValue } from '../core/values.js';
+import { Invalid } from '../core/values.js';
 
 // A cursor travels in the Link header, which must stay small.
 const LONGEST_CURSOR = 1024;
@@ -38,8 +38,8 @@ export function readCursor(model: ModelAdapter, order: readonly SortKey[], curso
     const field = model.fields[name]!;
     const input = own(given, name);
     if (input === undefined && !model.key.includes(name)) continue;
-    const value = input === null ? null : readValue(field, input);
-    if (value instanceof Invalid || (field.type === 'integer' && checkBounds(field, value))) throw refuse();
+    const value = input === null ? null : readSought(field, input);
+    if (value instanceof Invalid) throw refuse();
     values[name] = value;
   }
   return values;

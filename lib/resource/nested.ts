@@ -33,7 +33,7 @@ function tieTo(row: Row | undefined, on: FieldPairs, other: ModelAdapter): Row {
   return (row && pairedRow(row, on, other)) ?? Object.fromEntries(on.map(([, field]) => [field, undefined]));
 }
 
-const isKnown = (values: Row): boolean => !Object.values(values).includes(undefined);
+export const isKnown = (values: Row): boolean => !Object.values(values).includes(undefined);
 
 /** Saves the record of a `belongsTo`, and points the draft's foreign key at it. */
 export async function saveParent(

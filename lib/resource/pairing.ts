@@ -1,8 +1,8 @@
-import { checkBounds } from '../core/bounds.js';
+import { readSought } from '../core/bounds.js';
 import { oneOf, type Condition, type FieldPairs } from '../core/condition.js';
 import type { Row } from '../core/field.js';
 import type { ModelAdapter } from '../core/model.js';
-import { Invalid, readValue } from '../core/values.js';
+import { Invalid } from '../core/values.js';
 import { otherFields } from './definition.js';
 
 /**
@@ -15,8 +15,8 @@ export function pairedValues(row: Row, on: FieldPairs, other: ModelAdapter): unk
     const input = row[ownName];
     if (input === null || input === undefined) return undefined;
     const field = other.fields[otherName]!;
-    const value = readValue(field, field.type === 'string' && typeof input === 'number' ? String(input) : input);
-    if (value instanceof Invalid || (field.type === 'integer' && checkBounds(field, value))) return undefined;
+    const value = readSought(field, field.type === 'string' && typeof input === 'number' ? String(input) : input);
+    if (value instanceof Invalid) return undefined;
     values.push(value);
   }
   return values;

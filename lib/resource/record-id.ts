@@ -1,7 +1,7 @@
-import { checkBounds } from '../core/bounds.js';
+import { readSought } from '../core/bounds.js';
 import type { Row } from '../core/field.js';
 import type { ModelAdapter } from '../core/model.js';
-import { Invalid, readValue } from '../core/values.js';
+import { Invalid } from '../core/values.js';
 
 /** A record's key as a path segment. Yii2 escapes the separators too, which is only clear if no part has a comma. */
 export function segmentOf({ key }: ModelAdapter, row: Row): string {
@@ -20,8 +20,8 @@ export function readKey({ key, fields }: ModelAdapter, parts: readonly unknown[]
   const values: Row = {};
   for (const [position, name] of key.entries()) {
     const field = fields[name]!;
-    const value = readValue(field, parts[position]);
-    if (value instanceof Invalid || (field.type === 'integer' && checkBounds(field, value))) return undefined;
+    const value = readSought(field, parts[position]);
+    if (value instanceof Invalid) return undefined;
     values[name] = value;
   }
   return values;

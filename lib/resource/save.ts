@@ -7,7 +7,7 @@ import { isList, isPlainObject } from '../core/objects.js';
 import type { Definition } from './definition.js';
 import { faultAt, outOfScope } from './failures.js';
 import { checkDraft, readDraft } from './input.js';
-import { saveChildren, saveParent, type Place, type Write } from './nested.js';
+import { isKnown, saveChildren, saveParent, type Place, type Write } from './nested.js';
 import { checkParents } from './parents.js';
 import { findRow } from './rows.js';
 import { keyOf, storeValues } from './store.js';
@@ -96,7 +96,7 @@ async function saveRecord(pass: Pass, resource: Definition, input: unknown, plac
   await checkDraft(draft);
 
   // A record whose parent is yet to be created is judged in the second pass, when its foreign key is known.
-  if (!Object.values(draft.fixed).includes(undefined)) {
+  if (isKnown(draft.fixed)) {
     const related = draft.nested.map(([{ name }, item]) => [name, withoutLongNumbers(item)] as const);
     await demandAccess(view, stored, { ...Object.fromEntries(related), ...draft.values, ...place.fixed });
   } else if (!pass.checksOnly) {

@@ -1,6 +1,7 @@
 import { isList } from '../../core/objects.js';
 import { checkOptions, is, required } from '../../core/options.js';
 import type { Context } from '../../http/context.js';
+import { withHead } from '../../http/verbs.js';
 import { ADDRESS, addressMatcher } from './addresses.js';
 
 /** A rule matches a request that meets all of its conditions. One without any matches every request. */
@@ -38,8 +39,7 @@ const RULES = {
 export function matcherOf(given: AccessRule, position: number): Matcher {
   checkRule(`accessControl, rules[${position}]`, given);
   const { allow, actions } = given;
-  const verbs = given.verbs?.map((verb) => verb.toUpperCase());
-  if (verbs?.includes('GET')) verbs.push('HEAD');
+  const verbs = given.verbs && withHead(given.verbs);
   const hasAddress = given.ips && addressMatcher(given.ips);
   // What cannot be told counts against the caller: it matches a rule that denies, and none that allows.
   const inDoubt = !allow;

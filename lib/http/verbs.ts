@@ -1,0 +1,4 @@
+/** Verbs in upper case, with the HEAD that a GET brings with it. */
+export function withHead(verbs: readonly string[]): string[] {
+  return verbs.map((verb) => verb.toUpperCase()).flatMap((verb) => (verb === 'GET' ? [verb, 'HEAD'] : verb));
+}
