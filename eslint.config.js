@@ -4,6 +4,7 @@ import ts from 'typescript-eslint';
 
 /** The folders of lib, top first. Each may import only those after it. */
 const LAYERS = [
+  'openapi',
   'controller',
   'middleware',
   'formats',

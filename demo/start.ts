@@ -24,7 +24,7 @@ const legacy = signRequest({
 const payment = { order: 1 };
 const webhook = signRequest({ scheme: hmacBody(), secret: SEED.webhookSecret, url, body: JSON.stringify(payment) });
 
-console.log(`The shop is at ${url}. Try:
+console.log(`The shop is at ${url}. Browse ${url}/v1 or ${url}/v1/docs, or try:
 
 curl -i '${url}/v1/goods?expand=category&sort=-price&per-page=2'
 curl -g '${url}/v1/goods?filter[category.name]=Tea&_format=xml'

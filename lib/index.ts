@@ -1,6 +1,7 @@
 export { restController } from './controller/rest-controller.js';
 export { restApi, type RestApiOptions } from './controller/rest-api.js';
 export { respond, type RespondOptions } from './controller/respond.js';
+export { convertTo, isConvertibleTo, type ConvertOptions } from './controller/convert.js';
 export type { PageLoader } from './controller/result.js';
 export type { ActionContext, ControllerOptions, CustomAction } from './controller/options.js';
 
@@ -41,6 +42,12 @@ export { keepRawBody } from './http/raw-body.js';
 
 export { jsonFormat } from './formats/json.js';
 export { xmlFormat } from './formats/xml.js';
+export { jsonApiFormat } from './formats/json-api/index.js';
+export { halFormat } from './formats/hal.js';
+export { htmlFormat } from './formats/html/index.js';
+export { csvFormat } from './formats/csv.js';
+export { problemFormat } from './formats/problem.js';
+export { jsonpFormat } from './formats/jsonp.js';
 export type { Answer, Format } from './formats/format.js';
 export type { Negotiation } from './formats/negotiation.js';
 

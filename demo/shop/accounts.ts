@@ -6,6 +6,7 @@ import { hashPassword, isPassword } from './passwords.js';
 
 const credentials = z.object({ name: z.string().min(1).max(40), pwd: z.string().min(6).max(200) });
 const registration = credentials.extend({ email: z.email().max(200) });
+const session = z.object({ uid: z.int(), token: z.string() });
 
 interface Accounts {
   readonly tokens: AccessTokens;
@@ -21,7 +22,9 @@ export function shopAccounts(db: Database): Accounts {
 
   const register: CustomAction = {
     route: 'POST register',
+    summary: 'Open an account',
     input: registration,
+    output: session,
     async handler({ input }) {
       const { name, email, pwd } = input as z.infer<typeof registration>;
       const user = await users
@@ -36,7 +39,9 @@ export function shopAccounts(db: Database): Accounts {
   };
   const login: CustomAction = {
     route: 'POST login',
+    summary: 'Get a bearer token',
     input: credentials,
+    output: session,
     async handler({ input }) {
       const { name, pwd } = input as z.infer<typeof credentials>;
       const [user] = await users.find({ where: { op: 'eq', field: 'name', value: name } });

@@ -16,7 +16,9 @@ import {
   signatureCheck,
   type CustomAction,
 } from 'express-rest-stack';
+import { openApi } from 'express-rest-stack/openapi';
 import type { Database } from 'express-rest-stack/sql';
+import { everyFormat } from '../formats.js';
 import { shopAccounts } from './accounts.js';
 import { SEED } from './database.js';
 import { shopResources } from './resources.js';
@@ -42,9 +44,14 @@ function currentApi(db: Database): Router {
   const signedIn = authenticator({ methods });
   const catalogue = { authenticator: authenticator({ methods, optional: ['index', 'view', 'options'] }) };
 
-  const profile: CustomAction<object> = { route: 'GET profile', handler: ({ identity }) => identity };
+  const profile: CustomAction<object> = {
+    route: 'GET profile',
+    summary: 'Who is signed in',
+    handler: ({ identity }) => identity,
+  };
   const orderSheet: CustomAction = {
     route: 'POST order-sheet/:number/:sign',
+    summary: 'Hand an order to a delivery partner',
     async handler({ params: { number = '' } }) {
       const order =
         /^\d{1,9}$/.test(number) && (await db.model('orders').update({ id: Number(number) }, { status: 'shipping' }));
@@ -53,29 +60,34 @@ function currentApi(db: Database): Router {
     },
   };
 
-  const api = express.Router();
-  api.use(restController({ actions: { register, login }, rateLimiter: rateLimiter({ limit: 30, windowMs: 60_000 }) }));
-  api.use(restController(users, { actions: { profile }, only: ['profile'], authenticator: signedIn }));
-  api.use(
+  const contentNegotiator = everyFormat('Shop');
+  const routers = [
+    restController({
+      contentNegotiator,
+      actions: { register, login },
+      rateLimiter: rateLimiter({ limit: 30, windowMs: 60_000 }),
+    }),
+    restController(users, { contentNegotiator, actions: { profile }, only: ['profile'], authenticator: signedIn }),
     restApi([users, categories, goods, orders], {
+      contentNegotiator,
       authenticator: signedIn,
+      root: catalogue,
       overrides: { users: { only: ['index', 'view', 'update'] }, categories: catalogue, goods: catalogue },
     }),
-  );
-  api.use(
-    '/delivery',
-    restController({
-      actions: { orderSheet },
-      authenticator: signedIn,
-      rateLimiter: rateLimiter({ limit: 2, windowMs: 10_000 }),
-      signatureCheck: signatureCheck({
-        scheme: md5Pairs(),
-        secret: ({ identity }) => identity?.signing_secret as string | null,
-      }),
-      accessControl: accessControl({ rules: [{ allow: true, roles: ['partner'] }] }),
+  ];
+  const delivery = restController({
+    contentNegotiator,
+    actions: { orderSheet },
+    authenticator: signedIn,
+    rateLimiter: rateLimiter({ limit: 2, windowMs: 10_000 }),
+    signatureCheck: signatureCheck({
+      scheme: md5Pairs(),
+      secret: ({ identity }) => identity?.signing_secret as string | null,
     }),
-  );
-  return api;
+    accessControl: accessControl({ rules: [{ allow: true, roles: ['partner'] }] }),
+  });
+  const docs = openApi({ '/': routers, '/delivery': delivery }, { title: 'Shop' });
+  return express.Router().use(routers).use('/delivery', delivery).use(docs);
 }
 
 /** The same users and goods, as old PHP clients expect them. */

@@ -39,7 +39,7 @@ export function shopResources(db: Database): ShopResources {
   });
   const orders = resource({
     model: db.model('orders'),
-    readOnly: ['status'],
+    readOnly: ['status', 'user_id'],
     relations: { lines: hasMany(lines, 'order_id', { writable: true }) },
     scope: ({ identity }) => ({ user_id: identity.id }),
   });

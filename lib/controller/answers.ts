@@ -3,40 +3,42 @@ import type { Row } from '../core/field.js';
 import { isList, pick } from '../core/objects.js';
 import type { Answer } from '../formats/format.js';
 import { outputOf } from '../formats/output.js';
-import { describePage } from '../formats/page-links.js';
+import { hrefs, pageHeaders, pageLinks, pageMeta } from '../formats/page-links.js';
+import type { Records } from '../formats/traits.js';
 import { digest, type Validators } from '../http/conditional.js';
-import { queryOf } from '../http/query-string.js';
-import type { Page } from '../query/paging.js';
-import { nameList } from '../query/parameters.js';
-import { select, selectAll, type Selection } from '../resource/selection.js';
+import type { Page, PageParameters } from '../query/paging.js';
+import type { Selection } from '../resource/selection.js';
 import { show } from '../resource/show.js';
 import { shapingViewOf, type View } from '../resource/view.js';
 
-/** What `fields` and `expand` ask for. */
-export function requestedSelection(view: View): Selection | Promise<Selection> {
-  const { req } = view.context;
-  const { params } = outputOf(req).settings;
-  const query = queryOf(req);
-  const paths = { fields: nameList(query, params.fields), expand: nameList(query, params.expand) };
-  return paths.fields.length + paths.expand.length === 0 ? selectAll(view) : select(view, paths, params);
+/** Data, and the records that it shows if they are a resource's. */
+export type Shaped = Pick<Answer, 'data' | 'records'>;
+
+export async function shape(
+  selection: Selection,
+  rows: readonly Row[],
+  many: boolean,
+  owner?: Records['owner'],
+): Promise<Required<Shaped>> {
+  const shown = await show(selection, rows);
+  const data = many ? shown.map((record) => record.data) : (shown[0]?.data ?? null);
+  return { data, records: { selection, shown, many, owner } };
 }
 
-export async function shownData(selection: Selection, rows: readonly Row[]): Promise<Row[]> {
-  return (await show(selection, rows)).map(({ data }) => data);
+export function pageAnswer(req: Request, { data: items, records }: Shaped, page: Page, params: PageParameters): Answer {
+  const { headers: names, collectionEnvelope } = outputOf(req).settings;
+  const links = pageLinks(req, page, params);
+  const isWrapped = collectionEnvelope !== undefined && !req.negotiation?.format.traits?.isDocument;
+  const data = isWrapped ? { [collectionEnvelope]: items, _links: hrefs(links), _meta: pageMeta(page) } : items;
+  return { status: 200, data, records, page, links, headers: names ? pageHeaders(page, links, names) : undefined };
 }
 
-export function pageAnswer(req: Request, items: readonly unknown[], page: Page): Answer {
-  return { status: 200, page, ...describePage(req, items, page, outputOf(req).settings) };
-}
-
-export async function recordAnswer(selection: Selection, row: Row, status = 200, location?: string): Promise<Answer> {
-  const [data] = await shownData(selection, [row]);
+export async function recordAnswer(selection: Selection, row: Row, owner?: Records['owner']): Promise<Answer> {
+  const { data, records } = await shape(selection, [row], false, owner);
   const { version, lastModified } = await validatorsOf(selection.view, row);
-  const headers: Record<string, string> = {};
-  if (location !== undefined) headers.Location = location;
-  // The column says nothing about the embedded records.
-  if (lastModified !== undefined && selection.expand.length === 0) headers['Last-Modified'] = lastModified;
-  return { status, data, version, headers };
+  // The column says nothing about the embedded records, or about which record a relation holds.
+  const isDated = lastModified !== undefined && selection.expand.length === 0 && !owner;
+  return { status: 200, data, records, version, headers: isDated ? { 'Last-Modified': lastModified } : undefined };
 }
 
 /** Made from the fields that the caller may view, because a hash of a hidden one could be guessed at. */

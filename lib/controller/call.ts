@@ -5,12 +5,9 @@ import type { Row } from '../core/field.js';
 import type { Answer } from '../formats/format.js';
 import { outputOf } from '../formats/output.js';
 import { readBody } from '../http/body/index.js';
-import { contextOf } from '../http/context.js';
-import { stateOf } from '../http/state.js';
-import { rootUrl } from '../http/urls.js';
-import type { Definition } from '../resource/definition.js';
 import { keyFromSegment } from '../resource/record-id.js';
 import { findRow } from '../resource/rows.js';
+import type { Submitted } from '../resource/save.js';
 import { keyOf, notFound } from '../resource/store.js';
 import type { Caller, View } from '../resource/view.js';
 import type { ControllerOptions } from './options.js';
@@ -28,16 +25,6 @@ export interface Call {
 /** Gives `undefined` if it has written the response itself. */
 export type Action = (call: Call) => Promise<Answer | undefined>;
 
-/** `pathOf` gives a resource's path from the app's root. */
-export function callerOf(req: Request, pathOf: (resource: Definition) => string | undefined): Caller {
-  const absolute = (path: string): string => rootUrl(req) + path;
-  const urlOf = (resource: Definition): string | undefined => {
-    const path = pathOf(resource);
-    return path === undefined ? undefined : absolute(path);
-  };
-  return { context: contextOf(req), limits: stateOf(req).limits, absolute, urlOf, views: [] };
-}
-
 /** The record that the URL names, or a 404. */
 export async function findRecord({ id, options }: Call, view: View, lock = false): Promise<Row> {
   let key: Row | undefined;
@@ -50,9 +37,8 @@ export async function findRecord({ id, options }: Call, view: View, lock = false
   return record;
 }
 
-export async function bodyOf(req: Request): Promise<{ readonly value: unknown; readonly textual: boolean }> {
-  const { formats } = outputOf(req);
-  const body = await readBody(req, (type) => formats.find(({ mediaTypes }) => mediaTypes.includes(type))?.parse);
+export async function bodyOf(req: Request): Promise<Submitted> {
+  const body = await readBody(req, outputOf(req).offer.formats);
   if (body?.value === null) throw new ApiError(400, 'The body must not be null.');
   return body && !(body.textual && body.value === '') ? body : { value: {}, textual: false };
 }

@@ -1,41 +1,60 @@
 import type { NextFunction, Request, Response } from 'express';
 import { ApiError } from '../core/errors.js';
 import { resolveLimits } from '../core/limits.js';
+import { DEFAULT_OFFER, type Offer } from '../formats/offer.js';
+import { outputOf } from '../formats/output.js';
 import { send, setHeaders } from '../formats/send.js';
 import { stateOf } from '../http/state.js';
 import { normalBaseUrl } from '../http/urls.js';
 import { errorHandler } from '../middleware/error-handler.js';
 import type { Definition } from '../resource/definition.js';
-import { callerOf } from './call.js';
 import { isPreflight } from './cors.js';
 import type { ControllerOptions } from './options.js';
-import { decodeSegment, endpointsOf, findEndpoint } from './paths.js';
-import { pipelineOf, runSteps } from './pipeline.js';
-import { actionNames, checkActionNames, routeTable, type Route } from './routes.js';
+import { decodeSegment, endpointsOf, findEndpoint, type Endpoint } from './paths.js';
+import { pipelineOf, runSteps, type Pipeline } from './pipeline.js';
+import { checkActionNames, type Route } from './routes.js';
+import { callerOf, type Site } from './site.js';
 
-/** Serves a request whose path below the controller is `segments`, or passes it on. */
-export type Controller = (req: Request, res: Response, next: NextFunction, segments: readonly string[]) => void;
-
-/** Where a controller stands among others. */
-export interface Mount {
+/** What a controller is made from. */
+export interface Plan {
+  readonly resource: Definition | undefined;
+  readonly options: ControllerOptions;
   /** Tells it from the others, for counters. */
   readonly name: string;
-  /** A resource's path below the router, if the router serves it. */
-  readonly pathOf: (resource: Definition) => string | undefined;
-  /** The custom actions of the other controllers, which shared options may name. */
-  readonly siblingActions: readonly string[];
+  /** Below its router. */
+  readonly path: string;
+  /** Its routes. Some come only with a format, which the app may choose in front of the controller. */
+  readonly routes: (offer: Offer) => readonly Route[];
+  /** The actions that its options may name: its own, and those of the controllers that share them. */
+  readonly actionNames: readonly string[];
+  readonly site: Site;
+  /** Whether its router has a root to link to. */
+  readonly hasRoot: boolean;
 }
 
-export function controller(resource: Definition | undefined, options: ControllerOptions, mount: Mount): Controller {
-  const { opening, guards, closing, actionNames: guarded } = pipelineOf(options);
-  const known = [...actionNames(options), ...mount.siblingActions];
-  checkActionNames('restController', [...(options.only ?? []), ...(options.except ?? [])], [...known, 'related']);
-  checkActionNames('restController middleware', guarded, known);
-  const endpoints = endpointsOf(routeTable(resource, options));
+export interface Controller extends Plan {
+  readonly pipeline: Pipeline;
+  /** Serves a request whose path below the controller is `segments`, or passes it on. */
+  serve(req: Request, res: Response, next: NextFunction, segments: readonly string[]): void;
+}
+
+export function controller(plan: Plan): Controller {
+  const { options, actionNames } = plan;
+  const pipeline = pipelineOf(options);
+  const { opening, guards, closing } = pipeline;
+  checkActionNames('restController', [...(options.only ?? []), ...(options.except ?? [])], [...actionNames, 'related']);
+  checkActionNames('restController middleware', pipeline.actionNames, actionNames);
   const steps = [...opening, ...guards];
   const limits = resolveLimits('restController', options.limits);
   const baseUrl = options.baseUrl && normalBaseUrl(options.baseUrl);
   const handleError = options.errorHandler ?? errorHandler({ onError: options.onError });
+
+  const tables = new WeakMap<Offer, Endpoint[]>();
+  function endpointsFor(offer: Offer): Endpoint[] {
+    return tables.get(offer) ?? tables.set(offer, endpointsOf(plan.routes(offer))).get(offer)!;
+  }
+  // Routes that clash are a start-up error.
+  endpointsFor(pipeline.offer ?? DEFAULT_OFFER);
 
   async function act(
     req: Request,
@@ -44,26 +63,23 @@ export function controller(resource: Definition | undefined, options: Controller
     id: string | undefined,
     fail: NextFunction,
   ): Promise<void> {
-    const base = req.baseUrl;
-    const caller = callerOf(req, (target) => {
-      const path = mount.pathOf(target);
-      return path === undefined ? undefined : base + path;
-    });
-    const answer = await route.run({ req, res, caller, options, id });
+    const answer = await route.run({ req, res, caller: callerOf(req, plan.site), options, id });
     if (!answer) return;
     if (closing.length === 0 || answer.data === undefined) return send(req, res, answer);
     setHeaders(res, answer);
+    outputOf(req).pending = answer;
     runSteps(closing, req, res, (error) => (error ? fail(error) : res.json(answer.data)));
   }
 
-  return (req, res, next, segments) => {
-    const endpoint = findEndpoint(endpoints, segments);
+  const serve: Controller['serve'] = (req, res, next, segments) => {
+    const endpoint = findEndpoint(endpointsFor(pipeline.offer ?? outputOf(req).offer), segments);
     const route = endpoint?.routes.get(req.method);
     if (!endpoint || (!route && options.verbFilter === false)) return next();
 
     const state = stateOf(req);
     state.action = route?.action;
-    state.controller = mount.name;
+    state.controller = plan.name;
+    state.home = plan.hasRoot ? req.baseUrl : undefined;
     state.verbs = endpoint.verbs;
     state.limits = limits;
     state.baseUrl = baseUrl || state.baseUrl;
@@ -89,4 +105,5 @@ export function controller(resource: Definition | undefined, options: Controller
       else act(req, res, route!, id, fail).catch((thrown: unknown) => fail(thrown || new Error('An action failed.')));
     });
   };
+  return { ...plan, pipeline, serve };
 }

@@ -27,6 +27,10 @@ export interface CustomAction<R = Row> {
   readonly handler: ActionHandler<R>;
   /** A Standard Schema for the body. Its faults are a 422. */
   readonly input?: StandardSchemaV1;
+  /** A Standard Schema of the result, for the OpenAPI document. The result is not checked. */
+  readonly output?: StandardSchemaV1;
+  /** One line for the OpenAPI document. */
+  readonly summary?: string;
   /** The status of a success. Default: 200. */
   readonly status?: number;
 }

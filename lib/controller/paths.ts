@@ -17,8 +17,8 @@ export function endpointsOf(routes: readonly Route[]): Endpoint[] {
     endpoints.set(shape, endpoint);
     for (const verb of route.verbs) {
       const rival = endpoint.routes.get(verb);
-      if (rival && route.name === 'options') continue;
-      if (rival) {
+      if (rival && (route.name === 'options' || route.isAlias)) continue;
+      if (rival && !rival.isAlias) {
         throw new TypeError(
           `restController: "${rival.name}" and "${route.name}" have the same route. Put one in "except".`,
         );

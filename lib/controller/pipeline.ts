@@ -1,4 +1,6 @@
 import type { Request, RequestHandler, Response } from 'express';
+import type { Offer } from '../formats/offer.js';
+import { outputAfter, setterOf } from '../formats/output.js';
 import { descriptionOf } from '../http/description.js';
 import { contentNegotiator } from '../middleware/content-negotiator.js';
 import { serializer } from '../middleware/serializer.js';
@@ -17,6 +19,8 @@ export interface Pipeline {
   readonly closing: readonly RequestHandler[];
   /** The actions that the middleware's options name. */
   readonly actionNames: readonly string[];
+  /** The formats of the controller's own negotiator. Without one, they are the app's. */
+  readonly offer: Offer | undefined;
 }
 
 const negotiate = contentNegotiator();
@@ -35,16 +39,18 @@ export function pipelineOf(options: ControllerOptions): Pipeline {
   const negotiator =
     options.contentNegotiator === false ? contentNegotiator({ always: 'json' }) : options.contentNegotiator;
   const opening = [
-    ...output.filter((step) => descriptionOf(step).configuresOutput),
+    // Ours only say how answers are written, so they run first, and the guards' refusals obey them too.
+    ...output.filter(setterOf),
     ...corsSteps(options.cors),
     negotiator ?? negotiateOnce,
     // Whatever filter is given, a verb without a route goes no further.
     ...present(options.verbFilter, routeVerbs),
   ];
   const guards = present(...GUARDS.map((slot) => options[slot]));
-  const closing = output.filter((step) => !descriptionOf(step).configuresOutput);
+  const closing = output.filter((step) => !setterOf(step));
   const actionNames = [...opening, ...guards].flatMap((step) => descriptionOf(step).actionNames ?? []);
-  return { opening, guards, closing, actionNames };
+  const offer = negotiator && setterOf(negotiator) && outputAfter([negotiator], undefined).offer;
+  return { opening, guards, closing, actionNames, offer };
 }
 
 /** Runs middleware in turn, as a Router would, without its cost per layer. */

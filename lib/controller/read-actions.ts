@@ -3,7 +3,7 @@ import type { SortKey } from '../core/model.js';
 import { own } from '../core/objects.js';
 import type { Answer } from '../formats/format.js';
 import { outputOf } from '../formats/output.js';
-import { queryOf } from '../http/query-string.js';
+import type { Records } from '../formats/traits.js';
 import { readAppFilter, readFilter } from '../query/filter.js';
 import { readPageRequest } from '../query/paging.js';
 import { nameList } from '../query/parameters.js';
@@ -16,8 +16,9 @@ import { loadRelated, relatedTo } from '../resource/related.js';
 import { viewable } from '../resource/rows.js';
 import { notFound } from '../resource/store.js';
 import { demandAccess, viewOf, type View } from '../resource/view.js';
-import { pageAnswer, recordAnswer, requestedSelection, shownData } from './answers.js';
+import { pageAnswer, recordAnswer, shape } from './answers.js';
 import { findRecord, type Action } from './call.js';
+import { jsonApiOf, requestedSelection, spellingOf } from './spelling.js';
 
 export function indexAction(resource: Definition): Action {
   return async ({ caller, options }) => {
@@ -40,7 +41,7 @@ export function viewAction(resource: Definition): Action {
   };
 }
 
-export function relatedAction(resource: Definition, relation: Relation): Action {
+export function relatedAction(resource: Definition, relation: Relation, isLinkage = false): Action {
   return async (call) => {
     const { caller } = call;
     const view = await viewOf(caller, resource, 'view');
@@ -49,20 +50,28 @@ export function relatedAction(resource: Definition, relation: Relation): Action 
     await demandAccess(view, parent);
 
     const target = await viewOf(caller, relation.target, 'view');
-    if (relation.many) return listAnswer(target, await viewable(target, await relatedTo(parent, relation, target)));
+    const owner = { view, row: parent, relation, isLinkage };
+    if (relation.many)
+      return listAnswer(target, await viewable(target, await relatedTo(parent, relation, target)), [], owner);
     const [related] = await loadRelated([parent], relation, target, caller.limits.embeddedRecords);
-    if (!related?.[0]) throw notFound();
-    return recordAnswer(await requestedSelection(target), related[0]);
+    const selection = await requestedSelection(target);
+    if (related?.[0]) return recordAnswer(selection, related[0], owner);
+    if (!jsonApiOf(call.req)) throw notFound();
+    return { status: 200, ...(await shape(selection, [], false, owner)) };
   };
 }
 
 /** The page of the rows within `bounds` that the client's filter, sort and paging ask for. */
-async function listAnswer(view: View, bounds: Condition, defaultSort: readonly SortKey[] = []): Promise<Answer> {
+async function listAnswer(
+  view: View,
+  bounds: Condition,
+  defaultSort: readonly SortKey[] = [],
+  owner?: Records['owner'],
+): Promise<Answer> {
   const { req } = view.context;
-  const query = queryOf(req);
+  const { query, params, naming } = spellingOf(req);
   const { settings } = outputOf(req);
-  const { params, count } = settings;
-  const target = clientTarget(view);
+  const target = clientTarget(view, naming);
 
   const request = readPageRequest(query, params, settings);
   const sort = readSort(nameList(query, params.sort), target, params.sort);
@@ -76,8 +85,8 @@ async function listAnswer(view: View, bounds: Condition, defaultSort: readonly S
     where,
     sort: sort.length > 0 ? sort : defaultSort,
     page: request,
-    count,
+    count: settings.count,
     cursorParameter: params.cursor,
   });
-  return pageAnswer(req, await shownData(selection, rows), page);
+  return pageAnswer(req, await shape(selection, rows, true, owner), page, params);
 }

@@ -7,8 +7,8 @@ import { send } from '../formats/send.js';
 import type { Resource } from '../resource/options.js';
 import { linkRelations } from '../resource/relations.js';
 import { shapingViewOf } from '../resource/view.js';
-import { callerOf } from './call.js';
 import { resultAnswer } from './result.js';
+import { callerOf } from './site.js';
 
 export interface RespondOptions {
   /** Default: the response's own status. */
@@ -29,13 +29,7 @@ export async function respond(res: Response, result: unknown, options: RespondOp
   try {
     checkOptions('respond', options, { status: is.positiveInteger, resource: is.object });
     const resource = options.resource && linkRelations('respond', options.resource);
-    const view =
-      resource &&
-      (await shapingViewOf(
-        callerOf(req, () => undefined),
-        resource,
-        'view',
-      ));
+    const view = resource && (await shapingViewOf(callerOf(req), resource, 'view'));
     await send(req, res, await resultAnswer(req, await result, options.status ?? res.statusCode, view));
   } catch (error) {
     if (error instanceof ApiError && error.status < 500) await send(req, res, errorAnswer(error)).catch(req.next);

@@ -1,4 +1,4 @@
-import express, { type Router } from 'express';
+import type { Router } from 'express';
 import type { Row } from '../core/field.js';
 import { isModelAdapter, type ModelAdapter } from '../core/model.js';
 import { isPlainObject } from '../core/objects.js';
@@ -7,7 +7,8 @@ import type { Resource } from '../resource/options.js';
 import { linkRelations } from '../resource/relations.js';
 import { controller } from './controller.js';
 import { CONTROLLER_RULES, type ControllerOptions } from './options.js';
-import { segmentsOf } from './paths.js';
+import { routerOf } from './router.js';
+import { actionNames, routeNames, routeTable } from './routes.js';
 
 /**
  * A router that serves a resource, or a bare model, as a REST API.
@@ -32,10 +33,17 @@ export function restController(source: unknown, given: object = {}): Router {
   const options = (isBare ? source : given) as ControllerOptions;
   checkOptions('restController', options, CONTROLLER_RULES);
 
-  const serve = controller(resource, options, {
-    name: resource?.plural ?? Object.keys(options.actions!).join(),
-    pathOf: (target) => (target === resource ? '' : undefined),
-    siblingActions: [],
-  });
-  return express.Router({ mergeParams: true }).use((req, res, next) => serve(req, res, next, segmentsOf(req.url)));
+  const place = { path: '', routes: routeNames(resource, options) };
+  return routerOf([
+    controller({
+      resource,
+      options,
+      name: resource?.plural ?? Object.keys(options.actions!).join(),
+      path: '',
+      routes: ({ jsonApi }) => routeTable(resource, options, jsonApi),
+      actionNames: actionNames(options),
+      site: (target) => (target === resource ? place : undefined),
+      hasRoot: false,
+    }),
+  ]);
 }

@@ -1,14 +1,14 @@
 import type { Request } from 'express';
-import { ApiError } from '../core/errors.js';
+import { badParameter } from '../core/errors.js';
 import type { Row } from '../core/field.js';
-import { isList, isPlainObject, pick, type Awaitable } from '../core/objects.js';
+import { isList, isPlainObject, pick, toList, type Awaitable } from '../core/objects.js';
 import type { Answer } from '../formats/format.js';
 import { outputOf } from '../formats/output.js';
-import { queryOf } from '../http/query-string.js';
 import { countedPage, offsetOf, readPageRequest } from '../query/paging.js';
 import { nameList, unknownMember } from '../query/parameters.js';
 import type { View } from '../resource/view.js';
-import { pageAnswer, requestedSelection, shownData } from './answers.js';
+import { pageAnswer, shape, type Shaped } from './answers.js';
+import { requestedSelection, spellingOf } from './spelling.js';
 
 /** Loads the page that the client asks for. */
 export type PageLoader = (range: {
@@ -20,26 +20,26 @@ export type PageLoader = (range: {
 export async function resultAnswer(req: Request, result: unknown, status: number, view?: View): Promise<Answer> {
   if (result instanceof Error) throw result;
   if (result === undefined) return { status: status === 200 ? 204 : status, data: undefined };
-  if (typeof result !== 'function') {
-    const items = await shape(req, isList(result) ? result : [result], view);
-    return { status, data: isList(result) ? items : items[0] };
-  }
-  const { settings } = outputOf(req);
-  const request = readPageRequest(queryOf(req), settings.params, settings);
-  const { cursor } = settings.params;
-  if (request.cursor !== undefined) throw new ApiError(400, `This list cannot be paged by "${cursor}".`);
+  if (typeof result !== 'function') return { status, ...(await shapeResult(req, result, view)) };
+
+  const { query, params } = spellingOf(req);
+  const request = readPageRequest(query, params, outputOf(req).settings);
+  if (request.cursor !== undefined)
+    throw badParameter(params.cursor, `This list cannot be paged by "${params.cursor}".`);
   const { items, total } = await (result as PageLoader)({ offset: offsetOf(request), limit: request.size });
-  return { ...pageAnswer(req, await shape(req, items, view), countedPage(request, total)), status };
+  return { ...pageAnswer(req, await shapeResult(req, items, view), countedPage(request, total), params), status };
 }
 
-async function shape(req: Request, items: readonly unknown[], view: View | undefined): Promise<readonly unknown[]> {
+async function shapeResult(req: Request, result: unknown, view: View | undefined): Promise<Shaped> {
+  const items = toList(result);
   const isRow = (item: unknown): boolean =>
     isRecord(item, view!) && Object.keys(item).length === view!.resource.fieldCount;
-  if (view && items.every(isRow)) return shownData(await requestedSelection(view), items as Row[]);
-  return pickFields(
+  if (view && items.every(isRow)) return shape(await requestedSelection(view), items as Row[], isList(result));
+  const picked = pickFields(
     req,
     items.map((item) => (view ? withoutHidden(jsonOf(item), view) : jsonOf(item))),
   );
+  return { data: isList(result) ? picked : picked[0] };
 }
 
 /** An ORM's instance is what its `toJSON` says. */
@@ -64,8 +64,9 @@ function withoutHidden(value: unknown, view: View): unknown {
 }
 
 function pickFields(req: Request, items: readonly unknown[]): readonly unknown[] {
-  const parameter = outputOf(req).settings.params.fields;
-  const names = nameList(queryOf(req), parameter);
+  const { query, params } = spellingOf(req);
+  const parameter = params.fields;
+  const names = nameList(query, parameter);
   const records = items.filter(isPlainObject);
   if (names.length === 0 || names.includes('*') || records.length === 0) return items;
   const known = [...new Set(records.flatMap((record) => Object.keys(record)))];

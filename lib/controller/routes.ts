@@ -1,13 +1,15 @@
 import { METHODS } from 'node:http';
 import { checkOptions, is, required, unknownName } from '../core/options.js';
+import type { JsonApi } from '../formats/json-api/index.js';
 import { stateOf } from '../http/state.js';
 import { withHead } from '../http/verbs.js';
-import type { Definition } from '../resource/definition.js';
+import type { Definition, Relation } from '../resource/definition.js';
 import { SCHEMA } from '../resource/schema.js';
 import type { Action } from './call.js';
 import { customAction } from './custom-action.js';
 import type { ControllerOptions, CustomAction } from './options.js';
 import { indexAction, relatedAction, viewAction } from './read-actions.js';
+import { readLinkageAction, writeLinkageAction } from './relationship-actions.js';
 import { createAction, deleteAction, updateAction } from './write-actions.js';
 
 /** A step of a path: literal text, or a parameter. */
@@ -21,6 +23,13 @@ export interface Route {
   readonly verbs: readonly string[];
   readonly path: readonly Segment[];
   readonly run: Action;
+  /** Set on a related route, and on a JSON:API relationship's, which `isLinkage`. */
+  readonly relation?: Relation;
+  readonly isLinkage?: boolean;
+  /** The same route in the spelling of JSON:API. */
+  readonly isAlias?: boolean;
+  /** Set if the app has written the action. */
+  readonly custom?: Omit<CustomAction, 'route'>;
 }
 
 const BUILT_IN = ['index', 'create', 'view', 'update', 'delete', 'options'];
@@ -37,14 +46,15 @@ export function actionNames({ actions = {} }: ControllerOptions): string[] {
 }
 
 /** Every route of a controller. */
-export function routeTable(resource: Definition | undefined, options: ControllerOptions): Route[] {
+export function routeTable(resource: Definition | undefined, options: ControllerOptions, jsonApi?: JsonApi): Route[] {
   const { actions = {}, only, except = [] } = options;
-  const table = resource ? builtInRoutes(resource) : [];
+  const table = resource ? builtInRoutes(resource, jsonApi) : [];
   const routes = table.filter(({ name }) => !Object.hasOwn(actions, name));
   for (const [name, action] of Object.entries(actions)) {
     const builtIn = table.find((route) => route.name === name && name !== 'related');
     if (typeof action !== 'function') routes.push(customRoute(name, action, resource));
-    else if (builtIn) routes.push({ ...builtIn, run: customAction(name, { handler: action }, resource) });
+    else if (builtIn)
+      routes.push({ ...builtIn, custom: { handler: action }, run: customAction(name, { handler: action }, resource) });
     else throw new TypeError(`restController: action "${name}" needs a route: { route: 'POST ${name}', handler }.`);
   }
 
@@ -52,7 +62,15 @@ export function routeTable(resource: Definition | undefined, options: Controller
     const isNamed = (names: readonly string[]): boolean => names.includes(name) || names.includes(action);
     return (!only || isNamed(only)) && !isNamed(except);
   });
-  if (except.includes('options')) return served;
+  return except.includes('options') ? served : withOptionsRoutes(served);
+}
+
+/** The routes that other answers may link to. */
+export function routeNames(resource: Definition | undefined, options: ControllerOptions): Set<string> {
+  return new Set(routeTable(resource, options).map(({ name }) => name));
+}
+
+export function withOptionsRoutes(served: readonly Route[]): Route[] {
   const optionsRoute = ({ path }: Route): Route => ({
     name: 'options',
     action: 'options',
@@ -68,7 +86,7 @@ export function checkActionNames(owner: string, names: readonly string[], known:
   if (stranger !== undefined) throw unknownName(owner, 'action', stranger, known);
 }
 
-function builtInRoutes(resource: Definition): Route[] {
+function builtInRoutes(resource: Definition, jsonApi: JsonApi | undefined): Route[] {
   const route = (name: string, verbs: string[], path: Segment[], run: Action): Route => ({
     name,
     action: name,
@@ -84,10 +102,23 @@ function builtInRoutes(resource: Definition): Route[] {
     route('view', READ, [ID], viewAction(resource)),
     route('update', ['PUT', 'PATCH'], [ID], updateAction(resource)),
     route('delete', ['DELETE'], [ID], deleteAction(resource)),
-    ...[...resource.relations.values()].map((relation) => ({
-      ...route('related', READ, [ID, relation.name], relatedAction(resource, relation)),
-      action: 'view',
-    })),
+    ...[...resource.relations.values()].flatMap((relation) => relationRoutes(resource, relation, jsonApi)),
+  ];
+}
+
+function relationRoutes(resource: Definition, relation: Relation, jsonApi: JsonApi | undefined): Route[] {
+  const run = relatedAction(resource, relation);
+  const related: Route = { name: 'related', action: 'view', verbs: READ, path: [ID, relation.name], run, relation };
+  if (!jsonApi) return [related];
+
+  const spelled = jsonApi.namesOf(resource).spelled.get(relation.name)!;
+  const linkage = { path: [ID, 'relationships', spelled], relation, isLinkage: true };
+  const verbs = relation.many ? ['PATCH', 'POST', 'DELETE'] : ['PATCH'];
+  return [
+    related,
+    ...(resource.relations.has(spelled) ? [] : [{ ...related, path: [ID, spelled], isAlias: true }]),
+    { ...related, ...linkage, run: readLinkageAction(resource, relation, jsonApi) },
+    { name: 'update', action: 'update', verbs, ...linkage, run: writeLinkageAction(resource, relation, jsonApi) },
   ];
 }
 
@@ -97,6 +128,8 @@ function customRoute(name: string, action: CustomAction, resource: Definition | 
     route: required(is.text),
     handler: required(is.function),
     input: SCHEMA,
+    output: SCHEMA,
+    summary: is.text,
     status: is.positiveInteger,
   });
   const [, verbList = '', pattern = ''] = /^([A-Z]+(?:, ?[A-Z]+)*)(?: +(\S+))?$/.exec(action.route) ?? [];
@@ -106,5 +139,5 @@ function customRoute(name: string, action: CustomAction, resource: Definition | 
     throw new TypeError(`${owner}: option "route" must be verbs and a path, such as "POST :id/publish".`);
   }
   const path = steps.map((step) => (step.startsWith(':') ? { parameter: step.slice(1) } : step));
-  return { name, action: name, verbs, path, run: customAction(name, action, resource) };
+  return { name, action: name, verbs, path, custom: action, run: customAction(name, action, resource) };
 }

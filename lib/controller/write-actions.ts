@@ -1,14 +1,20 @@
+import type { Request } from 'express';
 import { ApiError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import { isList } from '../core/objects.js';
+import { checkContentType, sendsDocument } from '../formats/json-api/media-type.js';
+import { readRecord } from '../formats/json-api/request.js';
+import { outputOf } from '../formats/output.js';
 import { checkPreconditions } from '../http/conditional.js';
+import { headerUrl } from '../http/urls.js';
 import type { Definition } from '../resource/definition.js';
-import { saveRecords } from '../resource/save.js';
-import { recordUrl } from '../resource/show.js';
+import { saveRecords, type Submitted } from '../resource/save.js';
+import { declaredLinks, recordUrl } from '../resource/show.js';
 import { deleteRecord, inTransaction } from '../resource/store.js';
 import { viewOf, type View } from '../resource/view.js';
-import { recordAnswer, requestedSelection, shownData, validatorsOf } from './answers.js';
+import { recordAnswer, shape, validatorsOf } from './answers.js';
 import { bodyOf, findRecord, type Action, type Call } from './call.js';
+import { requestedSelection } from './spelling.js';
 
 // Each answer is made inside the transaction, so that a client who gets an error knows that nothing was written.
 
@@ -16,11 +22,13 @@ export function createAction(resource: Definition): Action {
   return async ({ req, caller }) => {
     const view = await viewOf(caller, resource, 'create');
     const selection = await requestedSelection(view);
-    const { value, textual } = await bodyOf(req);
+    const body = await bodyOf(req);
     return inTransaction(view, async () => {
-      const rows = await saveRecords(view, value, undefined, textual);
-      if (isList(value)) return { status: 201, data: await shownData(selection, rows) };
-      return recordAnswer(selection, rows[0]!, 201, recordUrl(view, rows[0]!));
+      const rows = await save(req, view, body, undefined);
+      if (isList(body.value)) return { status: 201, ...(await shape(selection, rows, true)) };
+      const answer = await recordAnswer(selection, rows[0]!);
+      const url = declaredLinks(answer.records!.shown[0]!)?.self?.href ?? recordUrl(view, rows[0]!);
+      return { ...answer, status: 201, headers: { ...answer.headers, ...(url && { Location: headerUrl(url) }) } };
     });
   };
 }
@@ -29,9 +37,9 @@ export function updateAction(resource: Definition): Action {
   return async (call) => {
     const view = await viewOf(call.caller, resource, 'update');
     const selection = await requestedSelection(view);
-    const { value, textual } = await bodyOf(call.req);
+    const body = await bodyOf(call.req);
     return inTransaction(view, async () => {
-      const [row] = await saveRecords(view, value, await lockRecord(call, view), textual);
+      const [row] = await save(call.req, view, body, await lockRecord(call, view));
       return recordAnswer(selection, row!);
     });
   };
@@ -40,13 +48,23 @@ export function updateAction(resource: Definition): Action {
 export function deleteAction(resource: Definition): Action {
   return async (call) => {
     const view = await viewOf(call.caller, resource, 'delete');
+    outputOf(call.req).attempt = { view, value: undefined, stored: undefined };
     await inTransaction(view, async () => deleteRecord(view, await lockRecord(call, view)));
     return { status: 204, data: undefined };
   };
 }
 
+function save(req: Request, view: View, body: Submitted, stored: Row | undefined): Promise<Row[]> {
+  const output = outputOf(req);
+  const jsonApi = sendsDocument(req) ? output.offer.jsonApi : undefined;
+  if (jsonApi) checkContentType(req);
+  const submitted = jsonApi ? readRecord(jsonApi.namesOf, view, body.value, stored) : body;
+  output.attempt = { view, value: submitted.value, stored };
+  return saveRecords(view, submitted, stored);
+}
+
 /** The record stays locked until the write ends, so nothing can come between the preconditions and the write. */
-async function lockRecord(call: Call, view: View): Promise<Row> {
+export async function lockRecord(call: Call, view: View): Promise<Row> {
   const record = await findRecord(call, view, true);
   if (call.options.requireIfMatch && call.req.headers['if-match'] === undefined) {
     throw new ApiError(428, "Send the record's ETag in If-Match.");

@@ -56,6 +56,29 @@ export class ApiError extends Error {
   }
 }
 
+/** A query parameter, or a JSON pointer into the body. */
+export type FaultSource = { readonly parameter: string } | { readonly pointer: string };
+
+/** An error that says where in the request its cause is, for the formats that can pass that on. */
+export class LocatedError extends ApiError {
+  constructor(
+    status: number,
+    message: string,
+    readonly source: FaultSource,
+    errors?: readonly FieldError[],
+  ) {
+    super(status, message, { errors });
+  }
+}
+
+export const badParameter = (parameter: string, message: string): ApiError =>
+  new LocatedError(400, message, { parameter });
+
+/** RFC 6901. */
+export function jsonPointer(steps: readonly (string | number)[]): string {
+  return steps.map((step) => `/${String(step).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
+}
+
 export function isErrorStatus(status: unknown): status is number {
   return Number.isInteger(status) && (status as number) >= 400 && (status as number) <= 599;
 }

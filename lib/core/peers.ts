@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 const require = createRequire(import.meta.url);
 
 /** The path of the first of these optional peers that is installed. Throws the install command if none is. */
-function resolvePeer(purpose: string, ...names: readonly [string, ...string[]]): string {
+export function resolvePeer(purpose: string, ...names: readonly [string, ...string[]]): string {
   for (const name of names) {
     try {
       return require.resolve(name);

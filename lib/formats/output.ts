@@ -1,78 +1,72 @@
-import type { Request } from 'express';
-import type { PageParameters, PageSizes } from '../query/paging.js';
-import type { Answer, Format } from './format.js';
-import { DEFAULT_FORMATS } from './negotiation.js';
-
-/** The names of the query parameters. */
-export interface ParameterNames extends PageParameters {
-  readonly fields: string;
-  readonly expand: string;
-  readonly sort: string;
-  readonly filter: string;
-}
-
-/** The names of the paging headers. */
-export interface HeaderNames {
-  readonly totalCount: string;
-  readonly pageCount: string;
-  readonly currentPage: string;
-  readonly perPage: string;
-  readonly nextCursor: string;
-}
-
-export interface SerializerSettings extends PageSizes {
-  readonly collectionEnvelope: string | undefined;
-  readonly count: boolean;
-  readonly params: ParameterNames;
-  /** `false` sends no paging headers, and no `Link`. */
-  readonly headers: HeaderNames | false;
-}
-
-export const DEFAULT_HEADERS: HeaderNames = {
-  totalCount: 'X-Pagination-Total-Count',
-  pageCount: 'X-Pagination-Page-Count',
-  currentPage: 'X-Pagination-Current-Page',
-  perPage: 'X-Pagination-Per-Page',
-  nextCursor: 'X-Pagination-Next-Cursor',
-};
-
-export const DEFAULT_SETTINGS: SerializerSettings = {
-  collectionEnvelope: undefined,
-  count: true,
-  perPage: 20,
-  maxPerPage: 50,
-  params: {
-    page: 'page',
-    perPage: 'per-page',
-    cursor: 'cursor',
-    fields: 'fields',
-    expand: 'expand',
-    sort: 'sort',
-    filter: 'filter',
-  },
-  headers: DEFAULT_HEADERS,
-};
+import type { Request, RequestHandler } from 'express';
+import type { Row } from '../core/field.js';
+import type { JsonSchema } from '../core/json-schema.js';
+import type { View } from '../resource/view.js';
+import type { Answer } from './format.js';
+import { DEFAULT_OFFER, type Offer } from './offer.js';
+import { DEFAULT_SETTINGS, type SerializerSettings } from './settings.js';
 
 export interface Envelope {
   readonly wrap: (answer: Answer, req: Request) => unknown;
+  /** The schema of what `wrap` makes of data of the given schema. */
+  readonly schema: (data: JsonSchema, isError: boolean) => JsonSchema;
   readonly always200: boolean;
+}
+
+/** A write under way, so that its faults can be shown where the client made them. */
+export interface Attempt {
+  readonly view: View;
+  readonly value: unknown;
+  readonly stored: Row | undefined;
 }
 
 /** How the answer to one request is to be written, as its middleware have set it. */
 export interface Output {
-  formats: readonly Format[];
+  offer: Offer;
   settings: SerializerSettings;
   envelope: Envelope | undefined;
   interceptsJson: boolean;
+  /** An action's answer while its data passes through other people's middleware. */
+  pending: Answer | undefined;
+  attempt: Attempt | undefined;
+}
+
+export function defaultOutput(): Output {
+  return {
+    offer: DEFAULT_OFFER,
+    settings: DEFAULT_SETTINGS,
+    envelope: undefined,
+    interceptsJson: false,
+    pending: undefined,
+    attempt: undefined,
+  };
 }
 
 const OUTPUT = Symbol('express-rest-stack output');
 
 export function outputOf(req: Request): Output {
-  return ((req as { [OUTPUT]?: Output })[OUTPUT] ??= {
-    formats: DEFAULT_FORMATS,
-    settings: DEFAULT_SETTINGS,
-    envelope: undefined,
-    interceptsJson: false,
-  });
+  return ((req as { [OUTPUT]?: Output })[OUTPUT] ??= defaultOutput());
+}
+
+/** What a middleware does to the output of an action. */
+type Setter = (output: Output, action: string | undefined) => void;
+
+const setters = new WeakMap<object, Setter>();
+
+/** Lets a controller and the OpenAPI document know at start-up what a middleware will set. */
+export function setsOutput(handler: RequestHandler, setter: Setter): RequestHandler {
+  setters.set(handler, setter);
+  return handler;
+}
+
+/** `undefined` for anybody else's middleware. */
+export function setterOf(handler: object): Setter | undefined {
+  return setters.get(handler);
+}
+
+/** The output that an action has behind these middleware. */
+export function outputAfter(steps: readonly object[], action: string | undefined): Output {
+  const output = defaultOutput();
+  for (const step of steps) setterOf(step)?.(output, action);
+  return output;
 }

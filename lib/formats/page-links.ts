@@ -1,30 +1,21 @@
-import { unescape } from 'node:querystring';
 import type { Request } from 'express';
-import { requestTarget, rootUrl } from '../http/urls.js';
-import { pageCount, type Page } from '../query/paging.js';
-import type { SerializerSettings } from './output.js';
+import { currentUrl, urlToSet } from '../http/urls.js';
+import { pageCount, type Page, type PageParameters } from '../query/paging.js';
+import type { HeaderNames } from './settings.js';
 
-type Links = Partial<Record<'self' | 'first' | 'last' | 'prev' | 'next', string>>;
+export type PageLinks = Partial<Record<'self' | 'first' | 'last' | 'prev' | 'next', string>>;
 
 // Proxies refuse answers whose headers pass 4 KiB.
 const LONGEST_LINK_HEADER = 3 * 1024 - 'Link: \r\n'.length;
 const SHEDDING_ORDER = ['self', 'last', 'first', 'prev', 'next'] as const;
 
-/** Escapes whatever could end a URL early in a header, and leaves the client's own escapes alone. */
-const escapeUrl = (text: string): string => text.replace(/[^\w.~%&=+*/:@-]+/g, encodeURIComponent);
-
-function pageLinks(req: Request, page: Page, { params }: SerializerSettings): Links {
-  const { path, search } = requestTarget(req);
-  const name = page.number === undefined ? params.cursor : params.page;
-  const kept = search.split('&').filter((pair) => pair && unescape(pair.split('=', 1)[0]!) !== name);
-  const at = `${rootUrl(req)}${path.replace(/[^\w.~%,/:@-]+/g, encodeURIComponent)}?${escapeUrl([...kept, name].join('&'))}=`;
-
+export function pageLinks(req: Request, page: Page, params: PageParameters): PageLinks {
+  const at = urlToSet(req, page.number === undefined ? params.cursor : params.page);
   if (page.number === undefined) {
-    const self = `${at.slice(0, at.indexOf('?'))}?${escapeUrl(search)}`;
-    return { self, first: at, ...(page.nextCursor && { next: at + page.nextCursor }) };
+    return { self: currentUrl(req), first: at, ...(page.nextCursor && { next: at + page.nextCursor }) };
   }
   const last = pageCount(page);
-  const links: Links = { self: at + page.number };
+  const links: PageLinks = { self: at + page.number };
   if (last === 0) return links;
   links.first = `${at}1`;
   if (last !== undefined) links.last = at + last;
@@ -33,36 +24,32 @@ function pageLinks(req: Request, page: Page, { params }: SerializerSettings): Li
   return links;
 }
 
-function linkHeader(links: Links): string | undefined {
-  const kept = new Map(Object.entries(links).map(([rel, href]) => [rel, `<${href}>; rel=${rel}`]));
-  for (const rel of SHEDDING_ORDER) {
-    const header = [...kept.values()].join(', ');
-    if (header.length < LONGEST_LINK_HEADER) return header || undefined;
-    kept.delete(rel);
-  }
-  return undefined;
+/** The figures of a page. Those that it lacks are `undefined`. */
+export function pageMeta(page: Page): Record<keyof HeaderNames, number | string | undefined> {
+  const { total: totalCount, number: currentPage, size: perPage, nextCursor } = page;
+  return { totalCount, pageCount: pageCount(page), currentPage, perPage, nextCursor };
 }
 
-/** The headers of a page, and its body inside the collection envelope if one is set. */
-export function describePage(
-  req: Request,
-  items: unknown,
-  page: Page,
-  settings: SerializerSettings,
-): { readonly data: unknown; readonly headers: Record<string, string> } {
-  const links = pageLinks(req, page, settings);
-  const { total: totalCount, number: currentPage, size: perPage, nextCursor } = page;
-  const meta = { totalCount, pageCount: pageCount(page), currentPage, perPage, nextCursor };
+export function hrefs(links: Readonly<Record<string, string>>): Record<string, { href: string }> {
+  return Object.fromEntries(Object.entries(links).map(([rel, href]) => [rel, { href }]));
+}
 
+export function pageHeaders(page: Page, links: PageLinks, names: HeaderNames): Record<string, string> {
   const headers: Record<string, string> = {};
-  if (settings.headers) {
-    for (const [key, value] of Object.entries(meta)) {
-      if (value !== undefined) headers[settings.headers[key as keyof typeof meta]] = String(value);
-    }
-    const link = linkHeader(links);
-    if (link) headers.Link = link;
+  const meta = pageMeta(page);
+  for (const key in meta) {
+    const value = meta[key as keyof HeaderNames];
+    if (value !== undefined) headers[names[key as keyof HeaderNames]] = String(value);
   }
-  if (settings.collectionEnvelope === undefined) return { data: items, headers };
-  const _links = Object.fromEntries(Object.entries(links).map(([rel, href]) => [rel, { href }]));
-  return { data: { [settings.collectionEnvelope]: items, _links, _meta: meta }, headers };
+  const link = linkHeader(links);
+  if (link) headers.Link = link;
+  return headers;
+}
+
+function linkHeader(links: PageLinks, shed = 0): string {
+  let header = '';
+  for (const rel in links) header += `${header && ', '}<${links[rel as keyof PageLinks]}>; rel=${rel}`;
+  if (header.length < LONGEST_LINK_HEADER) return header;
+  const { [SHEDDING_ORDER[shed]!]: dropped, ...rest } = links;
+  return linkHeader(rest, shed + 1);
 }

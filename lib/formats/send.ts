@@ -3,31 +3,33 @@ import { ApiError, isErrorStatus } from '../core/errors.js';
 import { digest, isNotModified } from '../http/conditional.js';
 import { addVary } from '../http/vary.js';
 import type { Answer } from './format.js';
-import { acceptReader, DEFAULT_FORMATS, negotiationFor, type Negotiation } from './negotiation.js';
+import type { Negotiation } from './negotiation.js';
+import { DEFAULT_OFFER, PLAIN_JSON } from './offer.js';
 import { outputOf } from './output.js';
-
-const readAccept = acceptReader(DEFAULT_FORMATS);
 
 /** Without a negotiator: XML for those who prefer it, and JSON for everybody else. */
 function fallbackNegotiation(req: Request, res: Response): Negotiation {
   addVary(res, 'Accept');
-  return readAccept(req.headers.accept) || negotiationFor(DEFAULT_FORMATS[0]!);
+  return DEFAULT_OFFER.choose(req.headers.accept) || PLAIN_JSON;
 }
 
-export function setHeaders(res: Response, { status, headers = {} }: Answer): void {
+export function setHeaders(res: Response, { status, headers }: Answer): void {
   res.statusCode = status;
-  for (const [name, value] of Object.entries(headers)) res.setHeader(name, value);
+  for (const name in headers) res.setHeader(name, headers[name]!);
 }
 
 /** Writes an answer in the negotiated format and the envelope. Every answer of ours ends here. */
-export async function send(req: Request, res: Response, answer: Answer): Promise<void> {
+export async function send(req: Request, res: Response, given: Answer): Promise<void> {
+  const chosen = req.negotiation ?? fallbackNegotiation(req, res);
+  const format = (given.error && chosen.errorFormat) ?? chosen.format;
+  const { traits } = format;
+  const answer = traits?.adjust?.(given, req) ?? given;
   const { status, version } = answer;
   if (answer.data === undefined || status === 204 || status === 304) {
     setHeaders(res, answer);
     return void res.end();
   }
-  const { envelope } = outputOf(req);
-  const { format, mediaType } = req.negotiation ?? fallbackNegotiation(req, res);
+  const envelope = traits?.isDocument ? undefined : outputOf(req).envelope;
   // Nothing is awaited unless it must be, so that `res.json()` has sent the answer when it returns, as Express's has.
   const data = envelope ? envelope.wrap(answer, req) : answer.data;
   const rendered = format.render(data instanceof Promise ? await data : data, answer, req);
@@ -40,7 +42,12 @@ export async function send(req: Request, res: Response, answer: Answer): Promise
   if (isRead && isNotModified(req, res)) return void res.status(304).end();
 
   if (envelope?.always200) res.statusCode = 200;
-  res.setHeader('Content-Type', typeof body === 'string' ? `${mediaType}; charset=utf-8` : mediaType);
+  const mediaType = format === chosen.format ? chosen.mediaType : format.mediaTypes[0]!;
+  // JSON:API forbids a charset.
+  res.setHeader(
+    'Content-Type',
+    typeof body === 'string' && !traits?.jsonApi ? `${mediaType}; charset=utf-8` : mediaType,
+  );
   res.setHeader('Content-Length', Buffer.byteLength(body));
   res.end(req.method === 'HEAD' ? undefined : body);
 }
@@ -53,16 +60,16 @@ export function interceptJson(req: Request, res: Response): void {
   const json = res.json.bind(res);
   res.json = (data: unknown = null) => {
     const status = res.statusCode;
-    const answer = { status, data, error: isErrorStatus(status) ? errorFrom(status, data) : undefined };
-    const { envelope } = output;
-    const format = req.negotiation?.format ?? DEFAULT_FORMATS[0];
+    const error = isErrorStatus(status) ? errorFrom(status, data) : undefined;
+    const { envelope, pending } = output;
+    const { format, errorFormat } = (req.negotiation ??= PLAIN_JSON);
     // Plain JSON stays Express's to write, so that the app's JSON settings hold.
-    if (format === DEFAULT_FORMATS[0] && !envelope) return json(data);
-    req.negotiation ??= negotiationFor(format!);
-    send(req, res, answer).catch((error: unknown) => {
+    if (format === PLAIN_JSON.format && !envelope && !(error && errorFormat)) return json(data);
+    const answer = pending?.data === data && pending?.status === status ? pending : { status, data, error };
+    send(req, res, answer).catch((failure: unknown) => {
       // The app's error handler may call `res.json()` again, and must not meet the same failure.
       res.json = json;
-      req.next?.(error);
+      req.next?.(failure);
     });
     return res;
   };

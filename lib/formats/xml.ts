@@ -21,5 +21,11 @@ const XML_NAME = rule('an XML name', (value) => typeof value === 'string' && /^[
  */
 export function xmlFormat(options: XmlFormatOptions = {}): Format {
   checkOptions('xmlFormat', options, { root: XML_NAME, item: XML_NAME, pretty: is.boolean });
-  return { name: 'xml', mediaTypes: ['application/xml', 'text/xml'], render: (data) => toXml(data, options) };
+  const { root = 'response', item = 'item', pretty } = options;
+  return {
+    name: 'xml',
+    mediaTypes: ['application/xml', 'text/xml'],
+    traits: { xml: { root, item } },
+    render: (data) => toXml(data, { root, item, pretty }),
+  };
 }

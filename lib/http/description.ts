@@ -1,11 +1,27 @@
 import type { RequestHandler } from 'express';
 
-/** What one of our middleware tells a controller about itself, at start-up. */
+/** How a client presents a credential, as an OpenAPI Security Scheme Object. */
+export type SecurityScheme = { readonly description?: string } & (
+  | { readonly type: 'http'; readonly scheme: string }
+  | { readonly type: 'apiKey'; readonly in: 'header' | 'query' | 'cookie'; readonly name: string }
+);
+
+/** What a guard asks of one route. */
+export interface Demand {
+  /** The statuses that it may refuse with. */
+  readonly statuses: readonly number[];
+  /** The ways to satisfy it, each with all that it takes. An empty one lets guests through. */
+  readonly security?: readonly (readonly SecurityScheme[])[];
+  /** A request header that it reads. */
+  readonly header?: { readonly name: string; readonly required: boolean; readonly description: string };
+}
+
+/** What one of our middleware tells a controller and the OpenAPI document about itself, at start-up. */
 export interface Description {
   /** Every action that its options name, so that the controller can refuse a misspelled one. */
   readonly actionNames?: readonly string[];
-  /** It only says how answers are written, so a controller runs it first, and the guards' refusals obey it too. */
-  readonly configuresOutput?: boolean;
+  /** `undefined` for a route that it leaves alone, and `closed` for one that it always refuses. */
+  readonly demandOn?: (action: string, verb: string) => Demand | 'closed' | undefined;
 }
 
 const descriptions = new WeakMap<object, Description>();

@@ -1,6 +1,6 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { appliesTo, selectedNames, type ActionSelection } from './action-selection.js';
-import { described } from './description.js';
+import { described, type Description } from './description.js';
 import { asFailure } from './refusal.js';
 import { stateOf } from './state.js';
 
@@ -8,8 +8,8 @@ import { stateOf } from './state.js';
 export function guard(
   name: string,
   selection: ActionSelection,
+  { actionNames = [], demandOn }: Description,
   check: (req: Request, res: Response) => Promise<'answered' | void>,
-  otherActionNames: readonly string[] = [],
 ): RequestHandler {
   const handler: RequestHandler = (req, res, next) => {
     if (!appliesTo(selection, stateOf(req).action)) return next();
@@ -19,5 +19,8 @@ export function guard(
     );
   };
   Object.defineProperty(handler, 'name', { value: name });
-  return described(handler, { actionNames: [...selectedNames(selection), ...otherActionNames] });
+  return described(handler, {
+    actionNames: [...selectedNames(selection), ...actionNames],
+    demandOn: (action, verb) => (appliesTo(selection, action) ? demandOn?.(action, verb) : undefined),
+  });
 }

@@ -11,6 +11,10 @@ export interface RequestState {
   verbs: ReadonlyMap<string, string> | undefined;
   /** The public URL of the app's root, without a trailing slash. */
   baseUrl: string | undefined;
+  /** The path of the API's root, if a controller has one to link to. */
+  home: string | undefined;
+  /** The identity came from what a browser sends by itself, also for another site's page. */
+  hasAmbientIdentity: boolean;
   limits: Limits;
 }
 
@@ -22,6 +26,8 @@ export function stateOf(req: IncomingMessage): RequestState {
     controller: undefined,
     verbs: undefined,
     baseUrl: undefined,
+    home: undefined,
+    hasAmbientIdentity: false,
     limits: DEFAULT_LIMITS,
   });
 }

@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import type { Request } from 'express';
 import { ApiError } from '../core/errors.js';
 import { stateOf } from './state.js';
@@ -24,6 +25,32 @@ export function requestTarget(req: Request): { readonly path: string; readonly s
   const target = url.startsWith('/') ? url : url.replace(/^https?:\/\/[^/?]*/i, '');
   const mark = target.indexOf('?');
   return mark < 0 ? { path: target, search: '' } : { path: target.slice(0, mark), search: target.slice(mark + 1) };
+}
+
+/** Escapes whatever could end a URL early in a header, and leaves the client's own escapes alone. */
+const escapeUrl = (text: string): string => text.replace(/[^\w.~%&=+*,/:@-]+/g, encodeURIComponent);
+
+// Naive readers of a Link header split it at commas.
+const escapeQuery = (text: string): string => escapeUrl(text).replaceAll(',', '%2C');
+
+/** A URL of the app's own may hold characters that a header cannot. */
+export const headerUrl = (url: string): string => url.toWellFormed().replace(/[^!-~]+/g, encodeURIComponent);
+
+/** The absolute URL of the request. */
+export function currentUrl(req: Request): string {
+  const { path, search } = requestTarget(req);
+  return rootUrl(req) + escapeUrl(path) + (search && `?${escapeQuery(search)}`);
+}
+
+/** The URL of the request with the parameter `name` last and empty, for a value to be appended, and without `dropped`. */
+export function urlToSet(req: Request, name: string, dropped: readonly string[] = []): string {
+  const { path, search } = requestTarget(req);
+  let kept = '';
+  for (const pair of search ? search.split('&') : []) {
+    const given = unescape(pair.split('=', 1)[0]!);
+    if (pair && given !== name && !dropped.includes(given.split('[', 1)[0]!)) kept += `${pair}&`;
+  }
+  return `${rootUrl(req)}${escapeUrl(path)}?${escapeQuery(kept + name)}=`;
 }
 
 // Express 4's `req.host` drops the port, so the header is read here, under the same trust rule.

@@ -1,18 +1,20 @@
 import accepts from 'accepts';
 import type { Request, RequestHandler } from 'express';
 import { ApiError } from '../core/errors.js';
-import { isList, own } from '../core/objects.js';
-import { checkOptions, is, rule, unknownName } from '../core/options.js';
-import type { Format } from '../formats/format.js';
-import { acceptReader, DEFAULT_FORMATS, negotiationFor, type Negotiation } from '../formats/negotiation.js';
-import { outputOf } from '../formats/output.js';
+import { own } from '../core/objects.js';
+import { checkOptions, is, unknownName } from '../core/options.js';
+import { builtInFormat, FORMAT } from '../formats/built-in.js';
+import type { Format, FormatName } from '../formats/format.js';
+import type { Negotiation } from '../formats/negotiation.js';
+import { DEFAULT_OFFER, offerOf, PLAIN_JSON } from '../formats/offer.js';
+import { outputOf, setsOutput } from '../formats/output.js';
 import { interceptJson } from '../formats/send.js';
 import { queryOf } from '../http/query-string.js';
 import { addVary } from '../http/vary.js';
 
 export interface ContentNegotiatorOptions {
   /** The formats on offer, the preferred one first. Default: `['json', 'xml']`. */
-  readonly formats?: readonly (Format | 'json' | 'xml')[];
+  readonly formats?: readonly (Format | FormatName)[];
   /** The name of the format to answer in, whatever the client asks for. */
   readonly always?: string;
   /** The languages on offer, the default one first. */
@@ -23,14 +25,8 @@ export interface ContentNegotiatorOptions {
   readonly languageParam?: string | false;
 }
 
-const FORMAT = rule('"json", "xml" or a format: { name, mediaTypes, render }', (value) => {
-  const { name, mediaTypes, render } = (value ?? {}) as Record<string, unknown>;
-  const hasTypes = isList(mediaTypes) && mediaTypes.length > 0 && mediaTypes.every(is.text.test);
-  return value === 'json' || value === 'xml' || (is.text.test(name) && hasTypes && is.function.test(render));
-});
-
 // An unknown `_format` is typed into a browser, and Yii2 answers it as a page. Its message holds no text of the client's.
-const NOTICE = negotiationFor({
+const NOTICE = DEFAULT_OFFER.take({
   name: 'notice',
   mediaTypes: ['text/html'],
   render: (_data, { error }) => `<!doctype html><title>Not Acceptable</title><p>${error?.message ?? ''}</p>`,
@@ -51,31 +47,40 @@ export function contentNegotiator(options: ContentNegotiatorOptions = {}): Reque
     languageParam: is.either(is.text, is.false),
   });
   const { always, languages = [], formatParam = '_format', languageParam = '_lang' } = options;
-  const formats = (options.formats ?? DEFAULT_FORMATS).map((format) =>
-    typeof format === 'string' ? DEFAULT_FORMATS.find(({ name }) => name === format)! : format,
-  );
-  if (formats.length === 0) throw new TypeError('contentNegotiator: option "formats" must list at least one format.');
-  const byName = new Map(formats.map((format) => [format.name, negotiationFor(format)]));
+  const all = options.formats?.map((format) => builtInFormat(format) ?? (format as Format)) ?? DEFAULT_OFFER.formats;
+  if (all.every(({ traits }) => traits?.errorsOnly)) {
+    throw new TypeError('contentNegotiator: option "formats" must list at least one format that writes successes.');
+  }
+  const offer = offerOf(all, always === undefined && formatParam);
+  const byName = new Map(all.map((format) => [format.name, offer.take(format)]));
   const names = [...byName.keys()];
   const fixed = always === undefined ? undefined : byName.get(always);
   if (always !== undefined && !fixed) throw unknownName('contentNegotiator option "always"', 'format', always, names);
-  const first = negotiationFor(formats[0]!);
-  const readAccept = acceptReader(formats);
+  const implied = offer.formats.filter(({ traits }) => traits?.isImplied);
+
+  /** The format of a 406: the one that the client has come closest to asking for. */
+  function nearest(accept = ''): Negotiation {
+    const { jsonApi, formats } = offer;
+    return offer.take(jsonApi && accept.includes(jsonApi.format.mediaTypes[0]!) ? jsonApi.format : formats[0]!);
+  }
 
   function negotiate(req: Request): Negotiation {
-    const accepted = readAccept(req.headers.accept);
+    const accepted = offer.choose(req.headers.accept);
     // Set before anything can fail, so that the failure has a format.
-    req.negotiation = fixed ?? (accepted || first);
-    const name = formatParam && !fixed ? own(queryOf(req), formatParam) : undefined;
+    req.negotiation = fixed ?? (accepted || nearest(req.headers.accept));
+    const name = offer.parameter && own(queryOf(req), offer.parameter);
     const named = fixed ?? (name ? byName.get(name as string) : undefined);
     if (named) return accepted ? { ...named, parameters: accepted.parameters } : named;
     if (name) {
       req.negotiation = NOTICE;
       throw new ApiError(406, `${formatParam} must be one of: ${names.join(', ')}.`);
     }
-    if (accepted) return accepted;
-    const offered = formats.flatMap(({ mediaTypes }) => mediaTypes).join(', ');
-    throw new ApiError(406, `None of the types in Accept is available. These are: ${offered}.`);
+    if (!accepted) {
+      const offered = all.flatMap(({ mediaTypes }) => mediaTypes).join(', ');
+      throw new ApiError(406, `None of the types in Accept is available as it is written. These are: ${offered}.`);
+    }
+    const wanted = accepted.isOpen && implied.find(({ traits }) => traits!.isImplied!(req));
+    return wanted ? offer.take(wanted) : accepted;
   }
 
   function languageOf(req: Request): string {
@@ -84,19 +89,25 @@ export function contentNegotiator(options: ContentNegotiatorOptions = {}): Reque
     return accepts({ headers } as Request).language([...languages]) || languages[0]!;
   }
 
-  return function contentNegotiator(req, res, next) {
-    outputOf(req).formats = formats;
+  const handler: RequestHandler = function contentNegotiator(req, res, next) {
+    outputOf(req).offer = offer;
     addVary(res, 'Accept');
     interceptJson(req, res);
     try {
       req.negotiation = negotiate(req);
+      req.negotiation.format.traits?.check?.(req);
       if (languages.length > 0) {
         req.negotiation = { ...req.negotiation, language: languageOf(req) };
         res.vary('Accept-Language').setHeader('Content-Language', req.negotiation.language!);
       }
     } catch (error) {
+      // A format that needs something of the request cannot carry the news that it is missing.
+      const { traits } = req.negotiation!.format;
+      if (traits?.check && traits.errors !== 'own') req.negotiation = PLAIN_JSON;
       return next(error);
     }
     next();
   };
+  const answering = fixed ? offerOf([fixed.format, ...(offer.problem ? [offer.problem] : [])], false) : offer;
+  return setsOutput(handler, (output) => (output.offer = answering));
 }

@@ -5,6 +5,7 @@ import { ApiError } from '../core/errors.js';
 import { checkOptions, is, rule } from '../core/options.js';
 import { SELECTION_RULES, type ActionSelection } from '../http/action-selection.js';
 import { callerKey } from '../http/caller.js';
+import type { Demand } from '../http/description.js';
 import { guard } from '../http/guard.js';
 import { bodyBytes } from '../http/raw-body.js';
 import { memoryClaims, type ClaimStore } from '../stores/claims.js';
@@ -52,7 +53,14 @@ export function idempotency(options: IdempotencyOptions = {}): RequestHandler {
   });
   const { store = memoryClaims(), ttlMs = 24 * 60 * 60 * 1000 } = options;
 
-  return guard('idempotency', options, async (req, res) => {
+  const description = 'A retry with the same key gets the first answer.';
+  const demand = {
+    statuses: [409, 422],
+    header: { name: 'Idempotency-Key', required: !!options.required, description },
+  };
+  const demandOn = (_action: string, verb: string): Demand | undefined => (verb === 'POST' ? demand : undefined);
+
+  return guard('idempotency', options, { demandOn }, async (req, res) => {
     const header = req.headers['idempotency-key'];
     if (req.method !== 'POST' || (header === undefined && !options.required)) return;
     const given = String(header ?? '').replace(/^"(.*)"$/, '$1');

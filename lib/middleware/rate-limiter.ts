@@ -130,27 +130,32 @@ export function rateLimiter(options: RateLimiterOptions): RequestHandler {
       }),
   });
 
-  return guard('rateLimiter', options, async (req: Request, res: Response) => {
-    const rate = {
-      limit: typeof limit === 'number' ? limit : await limit(contextOf(req)),
-      windowMs: typeof windowMs === 'number' ? windowMs : await windowMs(contextOf(req)),
-    };
-    if (!COUNT.test(rate.limit) || !is.positiveInteger.test(rate.windowMs)) {
-      throw new TypeError('rateLimiter: the functions "limit" and "windowMs" must return whole numbers.');
-    }
-    const count = limiters.memo(`${rate.limit}/${rate.windowMs}`, { context: rate });
-    const failure = await new Promise<unknown>((resolve) => void count(req, res, resolve));
-    if (failure instanceof ApiError && options.passOnStoreError) return;
-    if (failure) throw failure as Error;
+  return guard(
+    'rateLimiter',
+    options,
+    { demandOn: () => ({ statuses: [429] }) },
+    async (req: Request, res: Response) => {
+      const rate = {
+        limit: typeof limit === 'number' ? limit : await limit(contextOf(req)),
+        windowMs: typeof windowMs === 'number' ? windowMs : await windowMs(contextOf(req)),
+      };
+      if (!COUNT.test(rate.limit) || !is.positiveInteger.test(rate.windowMs)) {
+        throw new TypeError('rateLimiter: the functions "limit" and "windowMs" must return whole numbers.');
+      }
+      const count = limiters.memo(`${rate.limit}/${rate.windowMs}`, { context: rate });
+      const failure = await new Promise<unknown>((resolve) => void count(req, res, resolve));
+      if (failure instanceof ApiError && options.passOnStoreError) return;
+      if (failure) throw failure as Error;
 
-    const { used, remaining, resetTime } = (req as Request & { rateLimit: RateLimitInfo }).rateLimit;
-    const isRefused = used > rate.limit;
-    const seconds = Math.max(1, Math.ceil((resetTime ? resetTime.getTime() - Date.now() : rate.windowMs) / 1000));
-    if (headers) {
-      res.setHeader('X-Rate-Limit-Limit', rate.limit);
-      res.setHeader('X-Rate-Limit-Remaining', remaining);
-      res.setHeader('X-Rate-Limit-Reset', isRefused && refills ? Math.ceil(rate.windowMs / 1000) : seconds);
-    }
-    if (isRefused) throw new ApiError(429, 'Rate limit exceeded.', { headers: { 'Retry-After': String(seconds) } });
-  });
+      const { used, remaining, resetTime } = (req as Request & { rateLimit: RateLimitInfo }).rateLimit;
+      const isRefused = used > rate.limit;
+      const seconds = Math.max(1, Math.ceil((resetTime ? resetTime.getTime() - Date.now() : rate.windowMs) / 1000));
+      if (headers) {
+        res.setHeader('X-Rate-Limit-Limit', rate.limit);
+        res.setHeader('X-Rate-Limit-Remaining', remaining);
+        res.setHeader('X-Rate-Limit-Reset', isRefused && refills ? Math.ceil(rate.windowMs / 1000) : seconds);
+      }
+      if (isRefused) throw new ApiError(429, 'Rate limit exceeded.', { headers: { 'Retry-After': String(seconds) } });
+    },
+  );
 }

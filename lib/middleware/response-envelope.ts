@@ -1,7 +1,8 @@
 import type { RequestHandler } from 'express';
 import { statusText, type ApiError } from '../core/errors.js';
+import { ERROR_CODE, INTEGER, objectSchema, STRING, type JsonSchema } from '../core/json-schema.js';
 import { checkOptions, is, required } from '../core/options.js';
-import { outputOf, type Envelope } from '../formats/output.js';
+import { outputOf, setsOutput, type Envelope, type Output } from '../formats/output.js';
 import { interceptJson } from '../formats/send.js';
 import { appliesTo, selectedNames, SELECTION_RULES, type ActionSelection } from '../http/action-selection.js';
 import { contextOf, type Context } from '../http/context.js';
@@ -21,13 +22,30 @@ export type EnvelopeShape = 'code-msg' | 'code-data-message' | 'status-data' | (
 export interface ResponseEnvelopeOptions extends ActionSelection {
   /** Send every answer that has a body as 200, for clients that cannot read other statuses. */
   readonly always200?: boolean;
+  /** For the OpenAPI document: the JSON Schema of your own envelope around data of the given schema. */
+  readonly schema?: (data: JsonSchema, isError: boolean) => JsonSchema;
 }
 
-const PRESETS: Record<Extract<EnvelopeShape, string>, (context: EnvelopeContext) => unknown> = {
-  'code-msg': ({ status, data, error }) =>
-    error ? { code: error.code || status, msg: error.message } : { code: 0, msg: data },
-  'code-data-message': ({ status, data }) => ({ code: status, data, message: statusText(status) }),
-  'status-data': ({ status, data }) => ({ status, data }),
+interface Shape {
+  readonly wrap: (context: EnvelopeContext) => unknown;
+  readonly schema: Envelope['schema'];
+}
+
+const PRESETS: Record<Extract<EnvelopeShape, string>, Shape> = {
+  'code-msg': {
+    wrap: ({ status, data, error }) =>
+      error ? { code: error.code || status, msg: error.message } : { code: 0, msg: data },
+    schema: (data, isError) =>
+      objectSchema(isError ? { code: ERROR_CODE, msg: STRING } : { code: { const: 0 }, msg: data }),
+  },
+  'code-data-message': {
+    wrap: ({ status, data }) => ({ code: status, data, message: statusText(status) }),
+    schema: (data) => objectSchema({ code: INTEGER, data, message: STRING }),
+  },
+  'status-data': {
+    wrap: ({ status, data }) => ({ status, data }),
+    schema: (data) => objectSchema({ status: INTEGER, data }),
+  },
 };
 
 /**
@@ -42,19 +60,21 @@ export function responseEnvelope(shape: EnvelopeShape, options: ResponseEnvelope
     { shape },
     { shape: required(is.either(is.oneOf(...Object.keys(PRESETS)), is.function)) },
   );
-  checkOptions('responseEnvelope', options, { always200: is.boolean, ...SELECTION_RULES });
-  const wrap = typeof shape === 'function' ? shape : PRESETS[shape];
+  checkOptions('responseEnvelope', options, { always200: is.boolean, schema: is.function, ...SELECTION_RULES });
+  const { wrap, schema } = typeof shape === 'function' ? { wrap: shape, schema: () => ({}) } : PRESETS[shape];
   const envelope: Envelope = {
     wrap: ({ status, data, error }, req) => wrap({ ...contextOf(req), status, data, error }),
+    schema: options.schema ?? schema,
     always200: options.always200 ?? false,
+  };
+  const set = (output: Output, action: string | undefined): void => {
+    if (appliesTo(options, action)) output.envelope = envelope;
   };
 
   const handler: RequestHandler = function responseEnvelope(req, res, next) {
-    if (appliesTo(options, stateOf(req).action)) {
-      outputOf(req).envelope = envelope;
-      interceptJson(req, res);
-    }
+    set(outputOf(req), stateOf(req).action);
+    interceptJson(req, res);
     next();
   };
-  return described(handler, { configuresOutput: true, actionNames: selectedNames(options) });
+  return setsOutput(described(handler, { actionNames: selectedNames(options) }), set);
 }

@@ -1,13 +1,7 @@
 import type { RequestHandler } from 'express';
 import { checkOptions, is, withDefaults, type Rule } from '../core/options.js';
-import {
-  DEFAULT_HEADERS,
-  DEFAULT_SETTINGS,
-  outputOf,
-  type HeaderNames,
-  type ParameterNames,
-} from '../formats/output.js';
-import { described } from '../http/description.js';
+import { outputOf, setsOutput, type Output } from '../formats/output.js';
+import { DEFAULT_HEADERS, DEFAULT_SETTINGS, type HeaderNames, type ParameterNames } from '../formats/settings.js';
 
 export interface SerializerOptions {
   /** Puts a page under this name, beside `_links` and `_meta`. */
@@ -50,10 +44,10 @@ export function serializer(options: SerializerOptions = {}): RequestHandler {
   const params = renamed('params', DEFAULT_SETTINGS.params, options.params, is.text);
   const headers = options.headers !== false && renamed('headers', DEFAULT_HEADERS, options.headers, is.headerName);
   const settings = { collectionEnvelope, perPage, maxPerPage, count, params, headers };
+  const set = (output: Output): void => void (output.settings = settings);
 
-  const handler: RequestHandler = function serializer(req, _res, next) {
-    outputOf(req).settings = settings;
+  return setsOutput(function serializer(req, _res, next) {
+    set(outputOf(req));
     next();
-  };
-  return described(handler, { configuresOutput: true });
+  }, set);
 }

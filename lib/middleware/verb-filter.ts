@@ -37,5 +37,8 @@ export function verbFilter(verbs: readonly string[] | VerbFilterOptions = {}): R
     const Allow = [...allowed.keys()].join(', ');
     next(new ApiError(405, `${req.method} is not allowed here. Use: ${Allow}.`, { headers: { Allow } }));
   };
-  return described(handler, { actionNames: [...byAction.keys()].filter((action) => action !== '*') });
+  return described(handler, {
+    actionNames: [...byAction.keys()].filter((action) => action !== '*'),
+    demandOn: (action, verb) => (permits([verb, action]) ? undefined : 'closed'),
+  });
 }

@@ -1,5 +1,5 @@
 import { allOf, anyOf, EVERYTHING, not, NOTHING, type Condition } from '../core/condition.js';
-import { ApiError, quote } from '../core/errors.js';
+import { LocatedError, quote } from '../core/errors.js';
 import { parseJson } from '../core/json.js';
 import { limitNote, type Limits } from '../core/limits.js';
 import { isList, isPlainObject } from '../core/objects.js';
@@ -33,7 +33,8 @@ export async function readFilter(
   limits: Limits,
 ): Promise<Condition> {
   if (input === '') return EVERYTHING;
-  const fail = (message: string): Error => ApiError.validation([{ field: parameter, message }]);
+  const fail = (message: string): Error =>
+    new LocatedError(422, message, { parameter }, [{ field: parameter, message }]);
   const textual = typeof input !== 'string';
   let filter = input;
   try {
@@ -66,7 +67,8 @@ async function readGroup(filter: unknown, target: QueryTarget, outer: Reading): 
 async function readEntry(name: string, value: unknown, target: QueryTarget, reading: Reading): Promise<Condition> {
   const field = target.field(name);
   const isKeyword = name === 'and' || name === 'or' || name === 'not';
-  if (field && !(isKeyword && holdsFilters(value))) return readComparisons(name, field, value, reading);
+  const isGroup = (isKeyword || target.hasRelation(name)) && holdsFilters(value);
+  if (field && !isGroup) return readComparisons(name, field, value, reading);
   if (name === 'not') return not(await readGroup(value, target, { ...reading, lenient: false }));
   if (isKeyword) {
     if (!isList(value)) throw reading.fail(`"${name}" takes a list of filters, as in [${name}][0][field]=value.`);
@@ -112,7 +114,7 @@ function readComparisons(name: string, field: NamedField, value: unknown, readin
 
 const isOperator = (name: string): name is Operator => (OPERATORS as readonly string[]).includes(name);
 
-/** Tells the keywords from columns that happen to be named `and`, `or` or `not`. */
+/** Tells a keyword or a relation from a field of the same name, such as a column `not`. */
 function holdsFilters(value: unknown): boolean {
   return isList(value) ? value.every(isPlainObject) : isPlainObject(value) && !Object.keys(value).every(isOperator);
 }

@@ -1,4 +1,4 @@
-import { ApiError, quote } from '../core/errors.js';
+import { badParameter, quote, type ApiError } from '../core/errors.js';
 import { isList, own } from '../core/objects.js';
 import { suggestion } from '../core/options.js';
 
@@ -6,13 +6,13 @@ import { suggestion } from '../core/options.js';
 export type Parameters = Readonly<Record<string, unknown>>;
 
 export function unknownMember(parameter: string, name: string, known: readonly string[]): ApiError {
-  return new ApiError(400, `Unknown name ${quote(name)} in "${parameter}".${suggestion(name, known)}`);
+  return badParameter(parameter, `Unknown name ${quote(name)} in "${parameter}".${suggestion(name, known)}`);
 }
 
 export function singleValue(parameters: Parameters, name: string): string | undefined {
   const value = own(parameters, name);
   if (value === undefined || typeof value === 'string') return value;
-  throw new ApiError(400, `"${name}" must be given once, as a plain value.`);
+  throw badParameter(name, `"${name}" must be given once, as a plain value.`);
 }
 
 const NO_NAMES: readonly string[] = [];
@@ -23,7 +23,7 @@ export function nameList(parameters: Parameters, name: string): readonly string[
   if (value === undefined) return NO_NAMES;
   const texts = isList(value) ? value : [value];
   if (!texts.every((text) => typeof text === 'string')) {
-    throw new ApiError(400, `"${name}" must be a list of names, separated by commas.`);
+    throw badParameter(name, `"${name}" must be a list of names, separated by commas.`);
   }
   return texts.flatMap((text) => text.split(',').map((entry) => entry.trim())).filter(Boolean);
 }

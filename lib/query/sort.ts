@@ -1,4 +1,4 @@
-import { ApiError, quote } from '../core/errors.js';
+import { badParameter, quote } from '../core/errors.js';
 import { isComparable } from '../core/field.js';
 import type { SortKey } from '../core/model.js';
 import { unknownMember } from './parameters.js';
@@ -13,7 +13,7 @@ export function readSort(entries: readonly string[], target: QueryTarget, parame
     const found = target.field(name);
     if (!found && !target.names().includes(name)) throw unknownMember(parameter, name, target.names());
     if (!found || !isComparable(found.field)) {
-      throw new ApiError(400, `Records cannot be sorted by ${quote(name)}.`);
+      throw badParameter(parameter, `Records cannot be sorted by ${quote(name)}.`);
     }
     if (!order.some(({ field }) => field === found.name)) order.push({ field: found.name, descending });
   }

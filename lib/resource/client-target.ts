@@ -4,22 +4,37 @@ import { hasRelated } from './app-target.js';
 import { viewable } from './rows.js';
 import { viewOf, type View } from './view.js';
 
+/** What a client calls the members of a resource. Whether they exist for it is the view's to say. */
+export interface Naming {
+  field(view: View, spelled: string): string | undefined;
+  relation(view: View, spelled: string): string | undefined;
+  /** For suggestions. */
+  names(view: View): readonly string[];
+}
+
+export const OWN_NAMES: Naming = {
+  field: (_view, spelled) => spelled,
+  relation: (_view, spelled) => spelled,
+  names: ({ members }) => [...members.shown, ...members.relations.keys()],
+};
+
 /** What a client's filter and sort may name. Through a relation, they reach only what the client could view. */
-export function clientTarget(view: View): QueryTarget {
+export function clientTarget(view: View, naming: Naming): QueryTarget {
   const { caller, members } = view;
   return {
-    field(name) {
+    field(spelled) {
+      const name = naming.field(view, spelled) ?? '';
       const field = members.fields.get(name);
       return field && { name, field };
     },
-    hasRelation: (name) => members.relations.has(name),
-    async having(name, describe) {
-      const relation = members.relations.get(name)!;
+    hasRelation: (spelled) => members.relations.has(naming.relation(view, spelled) ?? ''),
+    async having(spelled, describe) {
+      const relation = members.relations.get(naming.relation(view, spelled)!)!;
       const related = await viewOf(caller, relation.target, 'view');
-      const where = await viewable(related, await describe(clientTarget(related)));
+      const where = await viewable(related, await describe(clientTarget(related, naming)));
       const junction = relation.through && (await viewOf(caller, relation.through.resource, 'view'));
       return hasRelated(relation, where, junction && (await viewable(junction, EVERYTHING)));
     },
-    names: () => [...members.shown, ...members.relations.keys()],
+    names: () => naming.names(view),
   };
 }

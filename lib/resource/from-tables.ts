@@ -1,7 +1,7 @@
 import { camelCase, pascalCase } from 'change-case';
 import type { Row } from '../core/field.js';
 import type { ModelAdapter } from '../core/model.js';
-import { own } from '../core/objects.js';
+import { own, unusedName } from '../core/objects.js';
 import { checkOptions, is, unknownName } from '../core/options.js';
 import { kebabPath, pluralPath, singularPath } from './inflection.js';
 import type { Resource, ResourceOptions } from './options.js';
@@ -149,8 +149,7 @@ function nameRelations(candidates: readonly Candidate[], columns: readonly strin
 }
 
 function claim(wanted: string, taken: Set<string>): string {
-  let name = wanted;
-  for (let number = 2; taken.has(name); number++) name = `${wanted}${number}`;
+  const name = unusedName(wanted, (each) => taken.has(each));
   taken.add(name);
   return name;
 }

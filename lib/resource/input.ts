@@ -5,7 +5,8 @@ import { parseJson } from '../core/json.js';
 import { isPlainObject, own } from '../core/objects.js';
 import { suggestion } from '../core/options.js';
 import { Invalid, readValue } from '../core/values.js';
-import type { Relation } from './definition.js';
+import type { Definition, Relation } from './definition.js';
+import { Linkage } from './linkage.js';
 import { isSchema, validate } from './schema.js';
 import type { View } from './view.js';
 
@@ -19,6 +20,9 @@ export interface Draft {
   readonly nested: [Relation, unknown][];
   readonly faults: FieldError[];
 }
+
+/** What formats add to a record, and what forms carry for the host app's middleware. */
+const NO_DATA = ['_links', '_embedded', '_csrf', '_method'];
 
 export function addFault({ faults }: Draft, field: string, reason: string): void {
   if (!faults.some((fault) => fault.field === field)) faults.push({ field, message: `${field} ${reason}.` });
@@ -40,8 +44,9 @@ export function readDraft(view: View, input: Row, stored: Row | undefined, fixed
       if (value instanceof Invalid) addFault(draft, name, value.reason);
       else draft.values[name] = value;
     } else if (relation) {
-      if (relation.writable && !members.readOnly.has(name)) draft.nested.push([relation, given]);
-    } else if (name !== '_links' && !members.shown.includes(name)) {
+      if (given instanceof Linkage || (relation.writable && !members.readOnly.has(name)))
+        draft.nested.push([relation, given]);
+    } else if (!NO_DATA.includes(name) && !members.shown.includes(name)) {
       const hint = suggestion(name, [...members.writable.keys()]);
       draft.faults.push({ field: name, message: `Unknown field ${quote(name)}.${hint}` });
     }
@@ -63,6 +68,15 @@ export function readInput(field: Field, given: unknown, textual: boolean): unkno
   }
 }
 
+function mayBeNull({ model, virtual }: Definition, name: string, field: Field): boolean {
+  return (field.nullable && !model.key.includes(name)) || virtual.has(name);
+}
+
+/** Whether its column makes a create give this field. */
+export function isRequired(resource: Definition, name: string, field: Field): boolean {
+  return !mayBeNull(resource, name, field) && !field.hasDefault;
+}
+
 /** Applies the resource's schema, then the checks that follow from the columns. */
 export async function checkDraft(draft: Draft): Promise<void> {
   await applySchema(draft);
@@ -71,11 +85,10 @@ export async function checkDraft(draft: Draft): Promise<void> {
     if (Object.hasOwn(fixed, name)) continue;
     const value = own(values, name);
     const isKey = view.resource.model.key.includes(name);
-    const mayBeNull = (field.nullable && !isKey) || view.resource.virtual.has(name);
     if (value === undefined) {
-      if (!stored && !mayBeNull && !field.hasDefault) addFault(draft, name, 'is required');
+      if (!stored && isRequired(view.resource, name, field)) addFault(draft, name, 'is required');
     } else if (value === null) {
-      if (!mayBeNull) addFault(draft, name, 'is required');
+      if (!mayBeNull(view.resource, name, field)) addFault(draft, name, 'is required');
     } else if (isKey && (value === '' || value === '.' || value === '..')) {
       addFault(draft, name, 'is part of the URL, so it cannot be empty, "." or ".."');
     } else {

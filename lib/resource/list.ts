@@ -1,5 +1,5 @@
 import { allOf, EVERYTHING, matching, type Condition } from '../core/condition.js';
-import { ApiError } from '../core/errors.js';
+import { badParameter } from '../core/errors.js';
 import { isComparable, type Row } from '../core/field.js';
 import type { SortKey } from '../core/model.js';
 import { pick } from '../core/objects.js';
@@ -51,7 +51,7 @@ async function listAfter(view: View, order: SortKey[], request: ListRequest): Pr
   const { where, page, cursorParameter } = request;
   // A cursor holds the values that the order is by, and the client can read it.
   if (model.key.length === 0 || !order.every(({ field }) => view.members.fields.has(field))) {
-    throw new ApiError(400, `This list cannot be paged by "${cursorParameter}" in this order.`);
+    throw badParameter(cursorParameter, `This list cannot be paged by "${cursorParameter}" in this order.`);
   }
   const ranges = page.cursor ? rangesAfter(model, order, await lastSeen(view, order, request)) : [EVERYTHING];
   const found: Row[] = [];
@@ -71,5 +71,5 @@ async function lastSeen(view: View, order: SortKey[], { where, page, cursorParam
   if (order.every(({ field }) => Object.hasOwn(values, field))) return values;
   const row = await findRow(view, allOf([where, matching(pick(values, model.key))]));
   if (row) return row;
-  throw new ApiError(400, `The record that "${cursorParameter}" continues from is gone. Start again.`);
+  throw badParameter(cursorParameter, `The record that "${cursorParameter}" continues from is gone. Start again.`);
 }

@@ -14,6 +14,8 @@ export interface Members {
   readonly readOnly: ReadonlySet<string>;
   /** `fields` and `computed`: the names in a record that is shown in full. */
   readonly shown: readonly string[];
+  /** Whether there is a key, and all of it is shown. A URL or an id would give a hidden one away. */
+  readonly showsKey: boolean;
 }
 
 export function membersOf(resource: Definition, hidden: readonly string[], readOnly: readonly string[]): Members {
@@ -32,6 +34,7 @@ export function membersOf(resource: Definition, hidden: readonly string[], readO
     writable: new Map(inputs.filter(([name, field]) => !field.generated && !readOnly.includes(name))),
     readOnly: new Set(readOnly),
     shown: [...fields.keys(), ...computed],
+    showsKey: resource.model.key.length > 0 && resource.model.key.every((name) => fields.has(name)),
   };
 }
 

@@ -24,6 +24,10 @@ export interface Write {
   readonly caller: Caller;
   readonly textual: boolean;
   readonly faults: FieldError[];
+  /** Only collect faults: store nothing and run no hook. */
+  readonly checksOnly: boolean;
+  /** Counts a record against the limit of one write. */
+  readonly count: () => void;
   /** Gives the saved row; `undefined` for a record that this pass only checked and that does not exist yet. */
   readonly save: (resource: Definition, input: unknown, place: Place) => Promise<Row | undefined>;
 }

@@ -15,6 +15,18 @@ export function keyFromSegment(model: ModelAdapter, segment: string): Row | unde
   return readKey(model, segment.split(segment.includes(',') ? ',' : /%2C/i).map(decodeURIComponent));
 }
 
+/** A record's key as one string, outside a URL. */
+export function idOf({ key }: ModelAdapter, row: Row): string {
+  if (key.length === 1) return String(row[key[0]!]);
+  return key.map((field) => String(row[field]).replace(/[%,/]/g, encodeURIComponent)).join();
+}
+
+/** The inverse of {@link idOf}. */
+export function keyFromId(model: ModelAdapter, id: string): Row | undefined {
+  const unescape = (part: string): string => part.replace(/%2[5cf]/gi, decodeURIComponent);
+  return readKey(model, model.key.length === 1 ? [id] : id.split(',').map(unescape));
+}
+
 export function readKey({ key, fields }: ModelAdapter, parts: readonly unknown[]): Row | undefined {
   if (parts.length !== key.length) return undefined;
   const values: Row = {};

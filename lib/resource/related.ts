@@ -1,4 +1,4 @@
-import { NOTHING, type Condition } from '../core/condition.js';
+import { allOf, NOTHING, type Condition } from '../core/condition.js';
 import type { Row } from '../core/field.js';
 import { addTo } from '../core/objects.js';
 import { withTieBreakers } from '../query/sort.js';
@@ -22,17 +22,21 @@ export async function relatedTo(parent: Row, { on, through }: Relation, target: 
 
 /**
  * For each parent, the related rows that the caller may view, in the order of their keys. It costs one query,
- * however many parents there are, and refuses to read more than `limit` rows.
+ * however many parents there are, and refuses to read more than `limit` rows. `among` narrows it to those rows.
  */
 export async function loadRelated(
   parents: readonly Row[],
   relation: Relation,
   target: View,
   limit: number,
+  among?: readonly Row[],
 ): Promise<(readonly Row[])[]> {
   const { model: near } = relation.through?.resource ?? relation.target;
-  const where = pairedWith(parents, relation.on, near);
-  if (where === NOTHING) return parents.map(() => []);
+  const paired = pairedWith(parents, relation.on, near);
+  if (paired === NOTHING || among?.length === 0) return parents.map(() => []);
+  const { key } = relation.target.model;
+  const toNear = relation.through ? reversed(relation.through.on) : key.map((name) => [name, name] as const);
+  const where = among ? allOf([paired, pairedWith(among, toNear, near)]) : paired;
 
   const load = relation.through ? loadThrough : loadDirect;
   const pairs = await load(where, relation, target, limit);

@@ -1,5 +1,5 @@
 import { EVERYTHING, matching, type Condition } from '../core/condition.js';
-import { ApiError } from '../core/errors.js';
+import { ApiError, type FieldError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import { withoutLongNumbers } from '../core/json.js';
 import { limitNote } from '../core/limits.js';
@@ -7,29 +7,33 @@ import { isList, isPlainObject } from '../core/objects.js';
 import type { Definition } from './definition.js';
 import { faultAt, outOfScope } from './failures.js';
 import { checkDraft, readDraft } from './input.js';
+import { Linkage } from './linkage.js';
 import { isKnown, saveChildren, saveParent, type Place, type Write } from './nested.js';
 import { checkParents } from './parents.js';
+import { relinkChildren, relinkParent } from './relink.js';
 import { findRow } from './rows.js';
 import { keyOf, storeValues } from './store.js';
 import { demandAccess, viewOf, type Caller, type View } from './view.js';
 
 interface Pass extends Write {
-  /** Only collect faults: store nothing and run no hook. */
-  readonly checksOnly: boolean;
   readonly written: [View, Row][];
-  records: number;
+}
+
+/** What a client has sent to be saved. */
+export interface Submitted {
+  readonly value: unknown;
+  /** The format has no types of its own, so every leaf is a string or null. */
+  readonly textual: boolean;
+  /** Faults that were found while reading it, to be reported with the rest. */
+  readonly faults?: readonly FieldError[];
 }
 
 /**
  * Creates a record or a list of them, or updates `stored`, with their nested records, and gives the stored rows.
  * Call it inside `inTransaction`.
  */
-export async function saveRecords(
-  view: View,
-  input: unknown,
-  stored: Row | undefined,
-  textual: boolean,
-): Promise<Row[]> {
+export async function saveRecords(view: View, submitted: Submitted, stored?: Row): Promise<Row[]> {
+  const input = submitted.value;
   const isBatch = isList(input) && !stored;
   if (!isBatch && !isPlainObject(input)) {
     throw new ApiError(400, `The body must be an object${stored ? '' : ', or a list of objects'}.`);
@@ -46,8 +50,8 @@ export async function saveRecords(
 
   // With several records, a first pass finds the faults of all of them before any hook runs.
   const isNested = (): boolean => Object.keys(input).some((name) => view.members.relations.has(name));
-  if (isBatch || isNested()) await run(startPass(view.caller, textual, true));
-  const pass = startPass(view.caller, textual, false);
+  if (isBatch || isNested()) await run(startPass(view.caller, submitted, true));
+  const pass = startPass(view.caller, submitted, false);
   const rows = (await run(pass)) as Row[];
 
   // Checked last, because a scope may depend on the records that were nested. Hooks may have changed the rows, too.
@@ -62,9 +66,14 @@ export async function saveRecords(
   return rows.map((row) => latest.get(row)!);
 }
 
-function startPass(caller: Caller, textual: boolean, checksOnly: boolean): Pass {
+function startPass(caller: Caller, { textual, faults = [] }: Submitted, checksOnly: boolean): Pass {
+  let records = 0;
+  const count = (): void => {
+    if (++records <= caller.limits.writeRecords) return;
+    throw new ApiError(413, `The write holds too many records. ${limitNote(caller.limits, 'writeRecords')}`);
+  };
   const save: Write['save'] = (resource, input, place) => saveRecord(pass, resource, input, place);
-  const pass: Pass = { caller, textual, checksOnly, faults: [], written: [], records: 0, save };
+  const pass: Pass = { caller, textual, checksOnly, faults: [...faults], written: [], count, save };
   return pass;
 }
 
@@ -75,9 +84,7 @@ function stopOnFaults({ faults }: Pass): void {
 async function saveRecord(pass: Pass, resource: Definition, input: unknown, place: Place): Promise<Row | undefined> {
   const { caller } = pass;
   const { path, stored } = place;
-  if (++pass.records > caller.limits.writeRecords) {
-    throw new ApiError(413, `The write holds too many records. ${limitNote(caller.limits, 'writeRecords')}`);
-  }
+  pass.count();
   if (!isPlainObject(input)) return void pass.faults.push({ field: path, message: 'A record must be an object.' });
 
   const view = await viewOf(caller, resource, stored ? 'update' : 'create');
@@ -91,13 +98,17 @@ async function saveRecord(pass: Pass, resource: Definition, input: unknown, plac
   );
   const below = (name: string): string => (path ? `${path}.${name}` : name);
   for (const [relation, item] of draft.nested) {
-    if (relation.kind === 'belongsTo') await saveParent(pass, draft, relation, item, below(relation.name));
+    if (relation.kind !== 'belongsTo') continue;
+    if (item instanceof Linkage) await relinkParent(pass, draft, item);
+    else await saveParent(pass, draft, relation, item, below(relation.name));
   }
   await checkDraft(draft);
 
   // A record whose parent is yet to be created is judged in the second pass, when its foreign key is known.
   if (isKnown(draft.fixed)) {
-    const related = draft.nested.map(([{ name }, item]) => [name, withoutLongNumbers(item)] as const);
+    const related = draft.nested.map(
+      ([{ name }, item]) => [name, item instanceof Linkage ? item.keys() : withoutLongNumbers(item)] as const,
+    );
     await demandAccess(view, stored, { ...Object.fromEntries(related), ...draft.values, ...place.fixed });
   } else if (!pass.checksOnly) {
     draft.faults.push({ field: '', message: 'The record cannot be linked, because the value to link by is not set.' });
@@ -115,7 +126,9 @@ async function saveRecord(pass: Pass, resource: Definition, input: unknown, plac
     pass.written.push([view, row]);
   }
   for (const [relation, items] of draft.nested) {
-    if (relation.kind !== 'belongsTo') await saveChildren(pass, row, relation, items, below(relation.name));
+    if (relation.kind === 'belongsTo') continue;
+    if (items instanceof Linkage) await relinkChildren(pass, view, row, items);
+    else await saveChildren(pass, row, relation, items, below(relation.name));
   }
   if (pass.checksOnly) return row;
 

@@ -1,4 +1,4 @@
-import { ApiError, quote } from '../core/errors.js';
+import { badParameter, quote } from '../core/errors.js';
 import { limitNote } from '../core/limits.js';
 import { addTo } from '../core/objects.js';
 import { splitPath, unknownMember } from '../query/parameters.js';
@@ -11,6 +11,8 @@ export interface Selection {
   /** Stored and computed fields, in the resource's order. */
   readonly fields: readonly string[];
   readonly expand: readonly Expansion[];
+  /** The relations that a format may link to. Default: all. */
+  readonly linked?: readonly Relation[];
 }
 
 export interface Expansion {
@@ -40,10 +42,7 @@ export async function select(
   const follow = (path: string, parameter: string, known: readonly string[]): [Relation, string | undefined] => {
     const [head, rest] = isRelation(path) ? [path] : (splitPath(path, isRelation) ?? []);
     if (head === undefined) throw unknownMember(parameter, path, known);
-    if (depth >= caller.limits.expandDepth) {
-      const note = limitNote(caller.limits, 'expandDepth');
-      throw new ApiError(400, `"${parameter}" goes too deep at ${quote(path)}. ${note}`);
-    }
+    checkDepth(view, depth, parameter, path);
     return [members.relations.get(head)!, rest];
   };
 
@@ -72,4 +71,10 @@ export async function select(
   }
   const showsAll = paths.fields.length === 0 || chosen.has('*');
   return { view, fields: showsAll ? members.shown : members.shown.filter((name) => chosen.has(name)), expand };
+}
+
+/** Refuses to follow one more relation after `depth` of them, if that passes the limit. */
+export function checkDepth({ caller: { limits } }: View, depth: number, parameter: string, path: string): void {
+  if (depth < limits.expandDepth) return;
+  throw badParameter(parameter, `"${parameter}" goes too deep at ${quote(path)}. ${limitNote(limits, 'expandDepth')}`);
 }

@@ -1,5 +1,6 @@
 import type { Row } from '../core/field.js';
 import { pick } from '../core/objects.js';
+import type { Relation } from './definition.js';
 import { segmentOf } from './record-id.js';
 import { loadRelated } from './related.js';
 import { tooManyRelated } from './rows.js';
@@ -17,15 +18,47 @@ export interface Shown {
   readonly related: (readonly Shown[])[];
 }
 
+type Links = Readonly<Record<string, { readonly href: string }>>;
+
 /** Gives rows the shape that the selection asks for. */
 export function show(selection: Selection, rows: readonly Row[]): Promise<Shown[]> {
   return showLevel(selection, rows, () => 1, { left: selection.view.caller.limits.embeddedRecords });
 }
 
-/** A record's URL, if its resource is mounted in this API and has a key. */
-export function recordUrl({ caller, resource }: View, row: Row): string | undefined {
-  const collection = resource.model.key.length > 0 ? caller.urlOf(resource) : undefined;
+/** A record's URL, if it shows its key and its resource is mounted in this API, with `route` if that is given. */
+export function recordUrl({ caller, resource, members }: View, row: Row, route?: string): string | undefined {
+  const collection = members.showsKey ? caller.urlOf(resource, route) : undefined;
   return collection === undefined ? undefined : `${collection}/${segmentOf(resource.model, row)}`;
+}
+
+/** What the resource's `links` option gave for a record. */
+export function declaredLinks({ selection, data }: Shown): Links | undefined {
+  return selection.view.resource.options.links && (data._links as Links);
+}
+
+/** Where a record can be fetched. A declared `self` link wins, because `findModel` may not take the key. */
+export function selfUrl(shown: Shown): string | undefined {
+  return declaredLinks(shown)?.self?.href ?? recordUrl(shown.selection.view, shown.row, 'view');
+}
+
+/** The URL that a record's related routes are below, if they are served. */
+export function relationsUrl(shown: Shown): string | undefined {
+  const { view } = shown.selection;
+  const declared = declaredLinks(shown)?.self?.href;
+  const collection = declared && view.caller.urlOf(view.resource, 'related');
+  const isBelow = collection && declared.startsWith(`${collection}/`) && !/[?#]/.test(declared);
+  return isBelow ? declared : recordUrl(view, shown.row, 'related');
+}
+
+/** The related route of each relation, but for a parent that the record visibly lacks. */
+export function relationUrls(shown: Shown): [Relation, string][] {
+  const { members } = shown.selection.view;
+  const base = relationsUrl(shown);
+  const isUnset = ([field]: readonly [string, string]): boolean =>
+    members.fields.has(field) && shown.row[field] === null;
+  return [...(base ? members.relations.values() : [])]
+    .filter(({ kind, on }) => kind !== 'belongsTo' || !on.some(isUnset))
+    .map((relation) => [relation, `${base}/${encodeURIComponent(relation.name)}`]);
 }
 
 /** `copies` says how often a row appears in the answer: a shared one counts against the limit each time. */
@@ -74,7 +107,7 @@ async function showLevel(
   return shown;
 }
 
-async function linksOf(view: View, row: Row): Promise<Record<string, { href: string }>> {
+async function linksOf(view: View, row: Row): Promise<Links> {
   const links = await view.resource.options.links!(row, { ...view.context, url: recordUrl(view, row) });
   const entries = Object.entries(links).flatMap(([name, href]) =>
     href === undefined ? [] : [[name, { href: /^\/(?!\/)/.test(href) ? view.caller.absolute(href) : href }] as const],

@@ -14,10 +14,10 @@ import { checkMemberNames } from './resource.js';
 export interface Caller {
   readonly context: Context;
   readonly limits: Limits;
-  /** The URL of a resource's collection, if it is mounted in this API. */
-  readonly urlOf: (resource: Definition) => string | undefined;
+  /** The URL of a resource's collection, if it is mounted in this API, and with the route of that name if one is given. */
+  urlOf(resource: Definition, route?: string): string | undefined;
   /** Makes a path from the app's root absolute. */
-  readonly absolute: (path: string) => string;
+  absolute(path: string): string;
   /** The views made so far, so that each rule runs once in a request. */
   readonly views: View[];
 }
@@ -53,7 +53,7 @@ export async function shapingViewOf(caller: Caller, resource: Definition, action
   return { caller, resource, context, members, scope: NOTHING };
 }
 
-async function membersFor(resource: Definition, context: Context): Promise<Members> {
+export async function membersFor(resource: Definition, context: Context): Promise<Members> {
   const namesIn = async (option: 'hidden' | 'readOnly'): Promise<readonly string[]> => {
     const names = resource.options[option] ?? [];
     return typeof names === 'function' ? checkMemberNames(resource.options, option, await names(context)) : names;

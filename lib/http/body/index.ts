@@ -24,25 +24,28 @@ export interface Body {
 type TextParser = (text: string) => unknown;
 type Syntax = 'json' | 'xml' | 'form' | 'multipart';
 
+interface Reader {
+  readonly mediaTypes: readonly string[];
+  readonly parse?: TextParser;
+}
+
 /** What is known of a body before it is parsed. */
 interface Reading {
   readonly syntax: Syntax | TextParser | undefined;
   readonly mediaType: string;
   readonly parameters: Record<string, string>;
+  readonly formats: readonly Reader[];
   readonly limits: Limits;
 }
 
 /**
  * The request's body, parsed; `undefined` if it is empty. Rejects with a 4xx that names the cause.
- * `parserFor` gives the parser of an app's own format, which goes before the built-in ones.
+ * The parser of an app's own format goes before the built-in ones.
  */
-export async function readBody(
-  req: Request,
-  parserFor?: (mediaType: string) => TextParser | undefined,
-): Promise<Body | undefined> {
+export async function readBody(req: Request, formats: readonly Reader[] = []): Promise<Body | undefined> {
   const { type: mediaType, parameters } = parseContentType(req.headers['content-type'] ?? '');
-  const syntax = parserFor?.(mediaType) ?? syntaxOf(mediaType);
-  const reading = { syntax, mediaType, parameters, limits: stateOf(req).limits };
+  const syntax = formats.find(({ mediaTypes }) => mediaTypes.includes(mediaType))?.parse ?? syntaxOf(mediaType);
+  const reading = { syntax, mediaType, parameters, formats, limits: stateOf(req).limits };
 
   const content = (await bodyBytes(req)) ?? leftByHost(req, reading);
   const isUnparsed = typeof content === 'string' || Buffer.isBuffer(content);
@@ -58,8 +61,8 @@ function syntaxOf(mediaType: string): Syntax | undefined {
   return mediaType === 'application/xml' || mediaType === 'text/xml' || mediaType.endsWith('+xml') ? 'xml' : undefined;
 }
 
-function parse(content: Buffer | string, { syntax, mediaType, parameters, limits }: Reading): unknown {
-  if (syntax === undefined) throw unsupported(mediaType);
+function parse(content: Buffer | string, { syntax, mediaType, parameters, formats, limits }: Reading): unknown {
+  if (syntax === undefined) throw unsupported(mediaType, formats);
   const isText = typeof content === 'string';
   if (syntax === 'multipart') return parseMultipart(isText ? Buffer.from(content) : content, parameters, limits);
 
@@ -85,9 +88,9 @@ function parse(content: Buffer | string, { syntax, mediaType, parameters, limits
 }
 
 /** What the host's parser made of the stream: bytes, text or a value. */
-function leftByHost(req: Request, { syntax, mediaType, limits }: Reading): unknown {
+function leftByHost(req: Request, { syntax, mediaType, formats, limits }: Reading): unknown {
   const length = Number(req.headers['content-length'] ?? 0);
-  if (syntax === undefined) throw unsupported(mediaType);
+  if (syntax === undefined) throw unsupported(mediaType, formats);
   // The length of a multipart body includes the files that the host has taken out of it.
   if (length > limits.bodyBytes && syntax !== 'multipart') {
     throw new ApiError(413, `The body is too large. ${limitNote(limits, 'bodyBytes')}`);
@@ -107,8 +110,9 @@ function adopt(value: unknown, { syntax, limits }: Reading): unknown {
   return (syntax === 'form' || syntax === 'multipart') && isPlainObject(value) ? adoptForm(value, limits) : value;
 }
 
-function unsupported(mediaType: string): ApiError {
+function unsupported(mediaType: string, formats: readonly Reader[]): ApiError {
   const fault = mediaType ? `A body of type ${quote(mediaType)} is not accepted` : 'The body has no Content-Type';
-  const accepted = 'application/json, application/x-www-form-urlencoded, multipart/form-data or application/xml';
-  return new ApiError(415, `${fault}. Send it with the Content-Type ${accepted}.`);
+  const added = formats.flatMap(({ mediaTypes, parse }) => (parse ? mediaTypes : []));
+  const accepted = [...added, 'application/json', 'application/x-www-form-urlencoded', 'multipart/form-data'];
+  return new ApiError(415, `${fault}. Send it with the Content-Type ${accepted.join(', ')} or application/xml.`);
 }

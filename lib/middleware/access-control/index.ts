@@ -50,12 +50,8 @@ export function accessControl(options: AccessControlOptions): RequestHandler {
     const rule = await decidingRule(contextOf(req));
     if (!rule?.allow) throw refusal(req, rule?.message);
   }
-  return guard(
-    'accessControl',
-    options,
-    check,
-    rules.flatMap(({ actions = [] }) => actions),
-  );
+  const actionNames = rules.flatMap(({ actions = [] }) => actions);
+  return guard('accessControl', options, { actionNames, demandOn: () => ({ statuses: [401, 403] }) }, check);
 }
 
 function isNamedRole(role: string): boolean {

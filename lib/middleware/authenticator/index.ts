@@ -1,4 +1,4 @@
-import type { RequestHandler, Response } from 'express';
+import type { Request, RequestHandler, Response } from 'express';
 import { ApiError } from '../../core/errors.js';
 import { isList } from '../../core/objects.js';
 import { checkOptions, is, required, rule } from '../../core/options.js';
@@ -6,6 +6,7 @@ import { appliesTo, selectedNames, SELECTION_RULES, type ActionSelection } from 
 import { contextOf, type Context, type Identity } from '../../http/context.js';
 import { described } from '../../http/description.js';
 import { asFailure, challengeHeaders, refusal, rememberChallenges } from '../../http/refusal.js';
+import { stateOf } from '../../http/state.js';
 import { checkMethod, toIdentity, type AuthMethod, type Method } from './method.js';
 import { throttle, type ThrottleOptions } from './throttle.js';
 
@@ -50,7 +51,7 @@ export function authenticator(options: AuthenticatorOptions): RequestHandler {
       if ('adopt' in method) {
         const identity = await method.adopt(context);
         if (!identity) continue;
-        keepPrivate(res, method);
+        noteMethod(context.req, res, method);
         return identity;
       }
       const given = method.credentials(context);
@@ -59,7 +60,7 @@ export function authenticator(options: AuthenticatorOptions): RequestHandler {
       const identity = throttled
         ? await throttled(context.req, async () => toIdentity(await lookUp(method, credentials, context)))
         : toIdentity(await lookUp(method, credentials, context));
-      if (identity) keepPrivate(res, method);
+      if (identity) noteMethod(context.req, res, method);
       else rememberChallenges(context.req, challengesOf(methods, method));
       return identity;
     }
@@ -87,6 +88,11 @@ export function authenticator(options: AuthenticatorOptions): RequestHandler {
 
   return described(handler, {
     actionNames: [...selectedNames(options), ...(typeof optional === 'boolean' ? [] : optional)],
+    demandOn(action) {
+      const ways = methods.flatMap(({ securityScheme }) => (securityScheme ? [[securityScheme]] : []));
+      if (!appliesTo(options, action)) return undefined;
+      return { statuses: throttled ? [401, 429] : [401], security: isOptional(action) ? [...ways, []] : ways };
+    },
   });
 }
 
@@ -105,8 +111,12 @@ function challengesOf(methods: readonly Method[], failed?: Method): string[] {
   return [...new Set(challenges)];
 }
 
-/** Shared caches know that an answer is personal only if the request had `Authorization` (RFC 9111, 3.5). */
-function keepPrivate(res: Response, { challenge = '' }: Method): void {
+/** What follows for the answer from the way in which the caller has signed in. */
+function noteMethod(req: Request, res: Response, method: Method): void {
+  const { challenge = '', securityScheme } = method;
+  const isCookie = 'adopt' in method || (securityScheme?.type === 'apiKey' && securityScheme.in === 'cookie');
+  stateOf(req).hasAmbientIdentity = isCookie || /^Basic /i.test(challenge);
+  // Shared caches know that an answer is personal only if the request had `Authorization` (RFC 9111, 3.5).
   if (/^(Basic|Bearer) /i.test(challenge) || res.headersSent || res.hasHeader('Cache-Control')) return;
   res.setHeader('Cache-Control', 'private');
 }

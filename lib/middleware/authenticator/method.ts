@@ -1,6 +1,7 @@
 import { isList, type Awaitable } from '../../core/objects.js';
 import { checkOptions, is, required, rule } from '../../core/options.js';
 import type { Context, Identity } from '../../http/context.js';
+import type { SecurityScheme } from '../../http/description.js';
 
 /** What a lookup gives: the caller, as any object, or nobody. */
 export type Found = Awaitable<object | null | undefined | false>;
@@ -11,6 +12,8 @@ export type FindIdentity = (token: string, context: Context) => Found;
 interface Advertised {
   /** Its `WWW-Authenticate` challenge, such as `Device realm="api"`. */
   readonly challenge?: string;
+  /** What the OpenAPI document says of it. */
+  readonly securityScheme?: SecurityScheme;
 }
 
 /**
@@ -40,6 +43,7 @@ export const REALM = rule('printable ASCII text', (value) => typeof value === 's
 const METHOD_RULES = {
   credentials: required(is.function),
   findIdentity: required(is.function),
+  securityScheme: is.object,
   challenge: rule(
     'a scheme and its parameters in ASCII, such as \'Device realm="api"\'',
     (value) => typeof value === 'string' && /^[\w!#$%&'*+.^`|~-]+(?: [ -~]+)?$/.test(value),

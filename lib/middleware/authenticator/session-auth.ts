@@ -12,13 +12,15 @@ export interface SessionAuthOptions {
   readonly trustedOrigins?: readonly string[];
   /** Named in the challenge. Default: `'api'`. */
   readonly realm?: string;
+  /** The session's cookie, for the OpenAPI document. Default: `'connect.sid'`. */
+  readonly cookie?: string;
 }
 
 const ORIGIN = rule(
   'an origin such as https://app.example.com, without a path or a wildcard',
   (value) => is.httpUrl.test(value) && /^https?:\/\/[^/*@]+\/?$/i.test(value as string),
 );
-const RULES = { findIdentity: is.function, trustedOrigins: is.listOf(ORIGIN), realm: REALM };
+const RULES = { findIdentity: is.function, trustedOrigins: is.listOf(ORIGIN), realm: REALM, cookie: is.text };
 const SAFE_VERBS = new Set(['GET', 'HEAD', 'OPTIONS']);
 
 /**
@@ -41,6 +43,7 @@ export function sessionAuth(options: SessionAuthOptions = {}): SessionMethod {
       return identity;
     },
     challenge: challengeOf('Session', options.realm),
+    securityScheme: { type: 'apiKey', in: 'cookie', name: options.cookie ?? 'connect.sid' },
   };
 }
 

@@ -49,6 +49,7 @@ export function bearerAuth(options: BearerAuthOptions): AuthMethod {
     credentials: authorization('Bearer'),
     findIdentity: options.findIdentity,
     challenge: challengeOf('Bearer', options.realm),
+    securityScheme: { type: 'http', scheme: 'bearer' },
   };
 }
 
@@ -76,6 +77,7 @@ export function basicAuth(options: BasicAuthOptions): AuthMethod {
       return verify ? verify(name, pass, context) : findIdentity(name, context);
     },
     challenge: challengeOf('Basic', options.realm, { charset: 'UTF-8' }),
+    securityScheme: { type: 'http', scheme: 'basic', ...(!verify && { description: 'The token is the user name.' }) },
   };
 }
 
@@ -118,6 +120,7 @@ function apiKey(
     credentials,
     findIdentity,
     challenge: challengeOf('ApiKey', realm, { in: place, name }),
+    securityScheme: { type: 'apiKey', in: place, name },
   };
 }
 

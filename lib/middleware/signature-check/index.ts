@@ -6,12 +6,14 @@ import { isList, toList, type Awaitable } from '../../core/objects.js';
 import { checkOptions, is, required, rule } from '../../core/options.js';
 import { SELECTION_RULES, type ActionSelection } from '../../http/action-selection.js';
 import { contextOf, type Context } from '../../http/context.js';
+import type { Demand } from '../../http/description.js';
 import { guard } from '../../http/guard.js';
 import { bodyBytes, wireBytes } from '../../http/raw-body.js';
 import { stateOf } from '../../http/state.js';
 import { normalBaseUrl, requestTarget, rootUrl } from '../../http/urls.js';
 import { memoryClaims, type ClaimStore } from '../../stores/claims.js';
 import { askStore } from '../../stores/time-out.js';
+import { placesOf } from './places.js';
 import type { Secret, SignatureClaim, SignatureScheme, SignedRequest } from './scheme.js';
 
 type Secrets = Secret | readonly Secret[];
@@ -78,7 +80,9 @@ export function signatureCheck(options: SignatureCheckOptions): RequestHandler {
     throw new ApiError(401, message, { headers: { 'WWW-Authenticate': 'Signature realm="api"' } });
   }
 
-  return guard('signatureCheck', options, async (req) => {
+  const demandOn = (): Demand => ({ statuses: [401], security: [placesOf(scheme)] });
+
+  return guard('signatureCheck', options, { demandOn }, async (req) => {
     if (limits) stateOf(req).limits = { ...stateOf(req).limits, bodyBytes: limits.bodyBytes };
     const body = await (scheme.wireBody ? wireBytes(req) : bodyBytes(req));
     if (!body) throw new ApiError(500, BYTES_GONE);

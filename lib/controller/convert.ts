@@ -1,0 +1,91 @@
+import type { Row } from '../core/field.js';
+import { DEFAULT_LIMITS } from '../core/limits.js';
+import type { ModelAdapter } from '../core/model.js';
+import { isList, isPlainObject, toList } from '../core/objects.js';
+import { checkOptions, is, unknownName } from '../core/options.js';
+import { BUILT_IN_FORMATS, FORMAT } from '../formats/built-in.js';
+import type { Format } from '../formats/format.js';
+import { NO_REQUEST, type Identity } from '../http/context.js';
+import { normalBaseUrl } from '../http/urls.js';
+import type { Resource } from '../resource/options.js';
+import { linkRelations } from '../resource/relations.js';
+import { definitionOf } from '../resource/resource.js';
+import { select } from '../resource/selection.js';
+import { shapingViewOf, type Caller } from '../resource/view.js';
+import { shape } from './answers.js';
+
+/** The options of `convertTo()`. */
+export interface ConvertOptions {
+  /** Whom the result is for. Hidden fields, and the access rules of expanded records, follow from it. */
+  readonly identity?: Identity;
+  /** As in the query parameters: `['title', 'author.name']`. */
+  readonly fields?: readonly string[];
+  readonly expand?: readonly string[];
+  /** Where `restApi()` serves the resources, such as `https://example.com/v1`. Without it there are no links. */
+  readonly apiUrl?: string;
+}
+
+const WRITERS = BUILT_IN_FORMATS.filter(({ traits }) => !traits?.errorsOnly);
+
+function formatFor(type: string | Format): Format | undefined {
+  if (typeof type !== 'string') return FORMAT.test(type) && !type.traits?.errorsOnly ? type : undefined;
+  const wanted = type.split(';', 1)[0]!.trim().toLowerCase();
+  const format = WRITERS.find(({ name, mediaTypes }) => name === wanted || mediaTypes.includes(wanted));
+  return format?.mediaTypes.includes(wanted) ? { ...format, mediaTypes: [wanted] } : format;
+}
+
+/**
+ * Whether `convertTo()` can write a resource's records as this media type, short name or format.
+ *
+ * @example
+ * isConvertibleTo(posts, 'text/csv'); // true
+ */
+export function isConvertibleTo(resource: Resource | ModelAdapter, type: string | Format): boolean {
+  return definitionOf(resource) !== undefined && formatFor(type) !== undefined;
+}
+
+/**
+ * Writes a stored record, or a list of them, as a controller would, outside a request.
+ *
+ * @example
+ * const csv = await convertTo(posts, await posts.model.find(), 'csv', { expand: ['author'] });
+ */
+export async function convertTo(
+  resource: Resource | ModelAdapter,
+  record: object | readonly object[],
+  type: string | Format,
+  options: ConvertOptions = {},
+): Promise<string> {
+  const names = is.listOf(is.text);
+  checkOptions('convertTo', options, { identity: is.object, fields: names, expand: names, apiUrl: is.httpUrl });
+  const definition = linkRelations('convertTo', resource);
+  const format = formatFor(type);
+  if (!format)
+    throw unknownName(
+      'convertTo',
+      'type',
+      typeof type === 'string' ? type : type?.name,
+      WRITERS.map(({ name }) => name),
+    );
+  const rows = toList(record);
+  if (!rows.every(isPlainObject))
+    throw new TypeError('convertTo: expected a record as a model gives it, or a list of them.');
+
+  const { identity, fields = [], expand = [] } = options;
+  const apiUrl = options.apiUrl && normalBaseUrl(options.apiUrl);
+  const caller: Caller = {
+    context: { req: NO_REQUEST, identity, action: 'view' },
+    limits: DEFAULT_LIMITS,
+    urlOf: ({ plural }) => apiUrl && `${apiUrl}/${encodeURIComponent(plural)}`,
+    absolute: (path) => (apiUrl ? new URL(path, apiUrl).href : path),
+    views: [],
+  };
+  const view = await shapingViewOf(caller, definition, 'view');
+  const selection = await select(view, { fields, expand }, { fields: 'fields', expand: 'expand' });
+  // Whatever else an object holds is no field, and must not be written.
+  const stored = rows.map((row): Row =>
+    Object.fromEntries(Object.keys(definition.model.fields).map((name) => [name, row[name] ?? null])),
+  );
+  const answer = { status: 200, ...(await shape(selection, stored, isList(record))) };
+  return Buffer.from(await format.render(answer.data, answer, undefined)).toString();
+}

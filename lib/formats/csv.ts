@@ -1,0 +1,80 @@
+import { stringify } from 'csv-stringify/sync';
+import { isPlainObject, own, toList } from '../core/objects.js';
+import { checkOptions, is } from '../core/options.js';
+import type { Selection } from '../resource/selection.js';
+import type { Format } from './format.js';
+
+/** The options of `csvFormat()`. */
+export interface CsvFormatOptions {
+  /** Default: a comma. Excel expects a semicolon where the comma is the decimal sign. */
+  readonly delimiter?: ',' | ';' | '\t';
+}
+
+/** The members to follow from a record to one cell. */
+type Column = readonly string[];
+
+/** What a spreadsheet would run, also in the full-width forms and behind spaces. A plain number is safe. */
+const FORMULA = /^(?!-\d+(?:\.\d+)?$)(?:[\t\r\n]|\s*[=+@\uFF1D\uFF0B\uFF0D\uFF20-])/;
+
+/**
+ * CSV for spreadsheets, as `text/csv`: UTF-8 with a byte-order mark, a header row, and no cell that runs as a formula.
+ *
+ * @example
+ * contentNegotiator({ formats: ['json', csvFormat({ delimiter: ';' })] })
+ */
+export function csvFormat(options: CsvFormatOptions = {}): Format {
+  checkOptions('csvFormat', options, { delimiter: is.oneOf(',', ';', '\t') });
+  const { delimiter = ',' } = options;
+  return {
+    name: 'csv',
+    mediaTypes: ['text/csv'],
+    traits: {
+      isDocument: true,
+      adjust(answer) {
+        const name = answer.records?.selection.view.resource.plural.replace(/[^\w-]+/g, '_');
+        if (name === undefined) return answer;
+        return {
+          ...answer,
+          headers: { ...answer.headers, 'Content-Disposition': `attachment; filename="${name}.csv"` },
+        };
+      },
+    },
+    render(data, { records }) {
+      const items = toList(JSON.parse(JSON.stringify(data)) as unknown);
+      const rows = items.map((item) => (isPlainObject(item) ? item : { value: item }));
+      const columns = records
+        ? columnsOf(records.selection)
+        : [...new Set(rows.flatMap(Object.keys))].map((name) => [name]);
+      // A line of one null would be blank, and readers skip blank lines.
+      const empty = columns.length === 1 ? '' : null;
+      const header = columns.map((column) => cell(column.join('.')));
+      const lines = rows.map((row) => columns.map((column) => cell(valueAt(row, column) ?? empty)));
+      return stringify([header, ...lines], {
+        bom: true,
+        delimiter,
+        record_delimiter: 'windows',
+        quoted_match: /^$|[,;\t\r\n]/,
+      });
+    },
+  };
+}
+
+/** An expanded record has a column for each of its fields, and an expanded list one for all of it. */
+function columnsOf({ fields, expand }: Selection): Column[] {
+  return [
+    ...fields.map((name) => [name]),
+    ...expand.flatMap(({ relation: { name, many }, selection }) =>
+      many ? [[name]] : columnsOf(selection).map((column) => [name, ...column]),
+    ),
+  ];
+}
+
+function valueAt(row: unknown, column: Column): unknown {
+  return column.reduce((value, name) => (isPlainObject(value) ? own(value, name) : undefined), row);
+}
+
+function cell(value: unknown): string | null {
+  if (value === null) return null;
+  if (typeof value !== 'string') return JSON.stringify(value);
+  return FORMULA.test(value) ? `'${value}` : value;
+}

@@ -1,0 +1,47 @@
+import type { Row } from '../core/field.js';
+import { isList, isPlainObject, pick } from '../core/objects.js';
+import { currentUrl } from '../http/urls.js';
+import { declaredLinks, relationUrls, selfUrl, type Shown } from '../resource/show.js';
+import type { Format } from './format.js';
+import { hrefs, pageMeta } from './page-links.js';
+import { problemFormat } from './problem.js';
+
+/**
+ * HAL, as `application/hal+json`. It has no form for errors, so those are problem details.
+ *
+ * @example
+ * contentNegotiator({ formats: ['json', halFormat()] })
+ */
+export function halFormat(): Format {
+  return {
+    name: 'hal',
+    mediaTypes: ['application/hal+json'],
+    traits: { isDocument: true, isBrowsable: true, errors: problemFormat() },
+    render(data, { records, page, links, isRoot }, req) {
+      if (records && !records.many) return JSON.stringify(halRecord(records.shown[0]!));
+      const isRead = req?.method === 'GET' || req?.method === 'HEAD';
+      const own = links ?? (isRead ? { self: currentUrl(req) } : {});
+      if (isRoot) return JSON.stringify({ _links: hrefs({ ...(data as Record<string, string>), ...own }) });
+      const _links = hrefs(own);
+      if (!isList(data)) return JSON.stringify({ _links, ...(isPlainObject(data) ? data : { value: data }) });
+      const items = records
+        ? { _embedded: { [records.selection.view.resource.plural]: records.shown.map(halRecord) } }
+        : { items: data };
+      return JSON.stringify({ _links, ...(page && pageMeta(page)), ...items });
+    },
+  };
+}
+
+function halRecord(shown: Shown): Row {
+  const { selection, data, related } = shown;
+  const self = selfUrl(shown);
+  const urls = Object.fromEntries(relationUrls(shown).map(([{ name }, url]) => [name, url]));
+  const _links = { ...hrefs(self === undefined ? urls : { ...urls, self }), ...declaredLinks(shown) };
+  const embedded = selection.expand.flatMap(({ relation }, position) => {
+    const group = related[position]!.map(halRecord);
+    // An embedded member is a resource or a list of them, never null.
+    return relation.many || group[0] ? [[relation.name, relation.many ? group : group[0]] as const] : [];
+  });
+  const _embedded = selection.expand.length > 0 ? Object.fromEntries(embedded) : undefined;
+  return { _links, ...pick(data, selection.fields), _embedded };
+}

@@ -1,0 +1,126 @@
+import type { Request } from 'express';
+import { statusText } from '../../core/errors.js';
+import { queryOf } from '../../http/query-string.js';
+import { urlToSet } from '../../http/urls.js';
+import { pageCount, type Page } from '../../query/paging.js';
+import { nameList } from '../../query/parameters.js';
+import { idOf } from '../../resource/record-id.js';
+import { declaredLinks, recordUrl, relationUrls, type Shown } from '../../resource/show.js';
+import { shapingViewOf, type View } from '../../resource/view.js';
+import type { Answer } from '../format.js';
+import { outputOf } from '../output.js';
+import type { PageLinks } from '../page-links.js';
+import type { Records } from '../traits.js';
+import { enteredValues, recordForm } from './form.js';
+import { link, markup, type Content, type Markup } from './markup.js';
+import { dataTable, recordsTable, recordTable, type Sorter } from './tables.js';
+
+/** What the built-in page shows of an answer. */
+export interface PageContent {
+  readonly title: string;
+  /** The pages above this one. */
+  readonly trail: readonly Markup[];
+  readonly main: Content;
+}
+
+const card = (content: Content): Markup => markup`<div class="card" tabindex="0">${content}</div>`;
+const heading = (title: string, note?: string | false): Markup =>
+  markup`<h1>${title}${note && markup` <span class="soft">${note}</span>`}</h1>`;
+const collectionLink = ({ caller, resource }: View): Markup =>
+  markup`<span>${link(caller.urlOf(resource, 'index'), resource.plural)}</span>`;
+
+export async function contentOf(answer: Answer, req: Request | undefined, apiTitle: string): Promise<PageContent> {
+  const { data, records, page, links } = answer;
+  if (answer.error) return errorContent(answer, req!);
+  if (records) return records.many ? listContent(records, answer, req) : recordContent(records.shown[0]!);
+  if (answer.isRoot) {
+    const cards = Object.entries(data as Record<string, string>).map(([name, url]) => link(url, name));
+    return { title: apiTitle, trail: [], main: [heading(apiTitle), markup`<div class="cards">${cards}</div>`] };
+  }
+  const table = dataTable(JSON.parse(JSON.stringify(data)));
+  return { title: 'Result', trail: [], main: [heading('Result'), card(table), page && pager(page, links!)] };
+}
+
+function errorContent({ status, error }: Answer, req: Request): PageContent {
+  const { attempt } = outputOf(req);
+  const faults = error!.errors;
+  const action =
+    faults && attempt?.view.context.action === 'create' && attempt.view.caller.urlOf(attempt.view.resource, 'create');
+  if (action) {
+    const form = recordForm(attempt.view, action, enteredValues(attempt), faults);
+    const main = [heading('New record', 'was not saved'), markup`<div class="card">${form}</div>`];
+    return { title: 'New record', trail: [collectionLink(attempt.view)], main };
+  }
+  const title = statusText(status);
+  const details = faults ? card(dataTable(faults)) : markup`<p class="card">${error!.message}</p>`;
+  return { title, trail: [], main: [heading(title, String(status)), details] };
+}
+
+function recordContent(shown: Shown): PageContent {
+  const { view } = shown.selection;
+  const { resource, members } = view;
+  const title = members.showsKey ? `${resource.name} ${idOf(resource.model, shown.row)}` : resource.name;
+  const links = [
+    ...relationUrls(shown).map(([{ name }, url]) => link(url, name)),
+    ...Object.entries(declaredLinks(shown) ?? {}).flatMap(([name, { href }]) =>
+      name === 'self' ? [] : link(href, name),
+    ),
+  ];
+  const related = links.length > 0 && markup`<h2>Related</h2><nav class="chips" aria-label="Related">${links}</nav>`;
+  return { title, trail: [collectionLink(view)], main: [heading(title), card(recordTable(shown)), related] };
+}
+
+async function listContent(
+  { selection, shown, owner }: Records,
+  { page, links }: Answer,
+  req?: Request,
+): Promise<PageContent> {
+  const { caller, resource } = selection.view;
+  const title = owner?.relation.name ?? resource.plural;
+  const total = page?.total;
+  const action = req && page && !owner && caller.urlOf(resource, 'create');
+  const form = action && recordForm(await shapingViewOf(caller, resource, 'create'), action);
+  const ownerId = owner?.view.members.showsKey && idOf(owner.view.resource.model, owner.row);
+  return {
+    title,
+    trail: owner
+      ? [
+          collectionLink(owner.view),
+          markup`<span>${link(recordUrl(owner.view, owner.row, 'view'), ownerId || 'record')}</span>`,
+        ]
+      : [],
+    main: [
+      heading(title, total !== undefined && `${total.toLocaleString('en')} ${total === 1 ? 'record' : 'records'}`),
+      shown.length > 0
+        ? card(recordsTable(selection, shown, req && page && sorter(req, page)))
+        : markup`<p class="card soft">No records.</p>`,
+      page && pager(page, links!),
+      form && markup`<details class="card"><summary>New record</summary>${form}</details>`,
+    ],
+  };
+}
+
+function sorter(req: Request, page: Page): Sorter {
+  const { params } = outputOf(req).settings;
+  const [first] = nameList(queryOf(req), params.sort);
+  const start = urlToSet(req, params.sort, [params.page, params.cursor]);
+  const end = page.number === undefined ? `&${encodeURIComponent(params.cursor)}=` : '';
+  return (field) => ({
+    url: start + encodeURIComponent(first === field ? `-${field}` : field) + end,
+    now: first === field ? 'ascending' : first === `-${field}` ? 'descending' : undefined,
+  });
+}
+
+function pager(page: Page, links: PageLinks): Content {
+  if (page.number === 1 && !page.hasNext) return undefined;
+  const last = pageCount(page);
+  const steps = [
+    ['first', 'First', page.number !== 1 && links.first],
+    ['prev', 'Previous', links.prev],
+    ['next', 'Next', links.next],
+    ['last', 'Last', page.number !== last && links.last],
+  ] as const;
+  const chips = steps.map(([rel, label, url]) => (url ? link(url, label, rel) : markup`<span>${label}</span>`));
+  const place = page.number !== undefined && `Page ${page.number}${last ? ` of ${last}` : ''}`;
+  return markup`<div class="bar"><span class="soft">${place}</span><nav class="chips" aria-label="Pages">${chips}</nav></div>`;
+}

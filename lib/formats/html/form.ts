@@ -1,0 +1,66 @@
+import type { FieldError } from '../../core/errors.js';
+import type { Field, FieldType, Row } from '../../core/field.js';
+import { isPlainObject, own, pick } from '../../core/objects.js';
+import type { View } from '../../resource/view.js';
+import type { Attempt } from '../output.js';
+import { markup, type Markup } from './markup.js';
+
+const EXAMPLES: Partial<Record<FieldType, string>> = {
+  date: '2024-03-01',
+  time: '12:00:00',
+  datetime: '2024-03-01T12:00:00',
+  timestamp: '2024-03-01T12:00:00Z',
+  json: 'JSON',
+  array: '[…]',
+  binary: 'base64',
+};
+
+/** What a refused form shows again: what was sent, over what is stored. What is never shown, such as a password, is left out. */
+export function enteredValues({ view: { members }, value, stored }: Attempt): Row {
+  const sent = isPlainObject(value) ? value : {};
+  const names = [...members.fields.keys()];
+  return {
+    ...(stored && pick(stored, names)),
+    ...pick(
+      sent,
+      names.filter((name) => Object.hasOwn(sent, name)),
+    ),
+  };
+}
+
+/** A form that creates a record. */
+export function recordForm(
+  { members }: View,
+  action: string,
+  values: Row = {},
+  faults: readonly FieldError[] = [],
+): Markup {
+  const fault = ({ message }: FieldError): Markup => markup`<span class="fault" role="alert">${message}</span>`;
+  const inputs = [...members.writable].map(([name, field]) => {
+    const faulted = faults.filter((each) => each.field === name);
+    const isOptional = field.nullable || field.hasDefault;
+    const attributes = markup`name="${name}"${faulted.length > 0 && markup` aria-invalid="true"`}`;
+    const control = controlFor(field, attributes, own(values, name));
+    return markup`<label>${name} ${isOptional && markup`<span class="soft">optional</span>`}${control}${faulted.map(fault)}</label>`;
+  });
+  const others = faults
+    .filter(({ field }) => !members.writable.has(field))
+    .map((each) => markup`<p>${fault(each)}</p>`);
+  return markup`<form method="post" action="${action}">${others}${inputs}<p><button>Create</button></p></form>`;
+}
+
+function controlFor(field: Field, attributes: Markup, value: unknown): Markup {
+  const text = typeof value === 'string' ? value : (JSON.stringify(value ?? undefined) ?? '');
+  const choices = field.type === 'boolean' ? ['true', 'false'] : field.values;
+  if (choices) {
+    const options = ['', ...choices].map(
+      (choice) => markup`<option value="${choice}"${choice === text && markup` selected`}>${choice}</option>`,
+    );
+    return markup`<select ${attributes}>${options}</select>`;
+  }
+  const example = EXAMPLES[field.type];
+  const shared = markup`${attributes}${example && markup` placeholder="${example}"`}`;
+  // A parser drops the line break that follows the tag, and so keeps one that starts the text.
+  if (field.type === 'json' || text.includes('\n')) return markup`<textarea ${shared}>\n${text}</textarea>`;
+  return markup`<input ${shared} value="${text}">`;
+}

@@ -1,0 +1,29 @@
+import { isList } from '../../core/objects.js';
+
+/** Text that is HTML already. Nothing else reaches a page unescaped. */
+export class Markup {
+  constructor(readonly text: string) {}
+}
+
+export type Content = Markup | string | number | false | undefined | readonly Content[];
+
+// A parser would turn a bare CR into LF, and drop a NUL.
+const UNSAFE = /[&<>"'\r\0]/g;
+
+function write(content: Content): string {
+  if (content instanceof Markup) return content.text;
+  if (isList(content)) return content.map(write).join('');
+  if (content === false || content === undefined) return '';
+  return String(content).replace(UNSAFE, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** A template whose values are escaped. Not named `html`, which formatters would reflow. */
+export function markup(parts: TemplateStringsArray, ...values: readonly Content[]): Markup {
+  return new Markup(parts.reduce((text, part, index) => text + write(values[index - 1]) + part));
+}
+
+/** A link, unless there is no URL or it could run a script. */
+export function link(url: string | undefined, label: Content, rel?: string): Markup {
+  if (url === undefined || !/^(https?:\/\/|\/)/i.test(url)) return markup`${label}`;
+  return markup`<a href="${url}"${rel && markup` rel="${rel}"`}>${label}</a>`;
+}

@@ -1,0 +1,64 @@
+import { hash } from 'node:crypto';
+import type { Request } from 'express';
+import { stateOf } from '../../http/state.js';
+import { rootUrl, urlToSet } from '../../http/urls.js';
+import type { Answer } from '../format.js';
+import { outputOf } from '../output.js';
+import { contentOf } from './content.js';
+import { link, Markup, markup, type Content } from './markup.js';
+import { STYLE } from './style.js';
+
+const POLICY = `default-src 'none'; base-uri 'none'; style-src 'sha256-${hash('sha256', STYLE, 'base64')}'`;
+const LABELS: Readonly<Record<string, string>> = {
+  json: 'JSON',
+  xml: 'XML',
+  jsonapi: 'JSON:API',
+  hal: 'HAL',
+  csv: 'CSV',
+};
+
+/** The page that makes an API browsable. It has no script. */
+export async function builtInPage(
+  answer: Answer,
+  req: Request | undefined,
+  apiTitle: string,
+  isPartial: boolean,
+): Promise<string> {
+  const { title, trail, main } = await contentOf(answer, req, apiTitle);
+  if (isPartial) return markup`${main}`.text;
+  const home = req && stateOf(req).home;
+  // An error may be about the very Host that an absolute link would need.
+  const homeUrl =
+    home === undefined ? undefined : `${answer.error ? (stateOf(req!).baseUrl ?? '') : rootUrl(req!)}${home}/`;
+  const steps = [
+    markup`<strong>${link(homeUrl, apiTitle)}</strong>`,
+    trail,
+    !answer.isRoot && markup`<span>${title}</span>`,
+  ];
+  return markup`<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="referrer" content="same-origin">
+<meta http-equiv="Content-Security-Policy" content="${POLICY}">
+<title>${title}</title>
+<style>${new Markup(STYLE)}</style>
+<header><div><nav class="trail" aria-label="Trail">${steps}</nav>${req?.method === 'GET' && !answer.error && otherFormats(req)}</div></header>
+<main>${main}</main>
+</html>
+`.text;
+}
+
+function otherFormats(req: Request): Content {
+  const { offer, settings } = outputOf(req);
+  const { parameter } = offer;
+  if (!parameter) return undefined;
+  const links = offer.formats
+    .filter(({ name }) => name !== 'html' && name !== 'jsonp')
+    .map(({ name, traits }) => {
+      // JSON:API spells the parameters and the fields in them differently, so its link starts afresh.
+      const url = urlToSet(req, parameter, traits?.jsonApi ? Object.values<string>({ ...settings.params }) : []);
+      return link(url + encodeURIComponent(name), LABELS[name] ?? name, 'alternate');
+    });
+  return markup`<nav class="chips" aria-label="Formats">${links}</nav>`;
+}

@@ -1,0 +1,89 @@
+import { isComparable, type Field } from '../../core/field.js';
+import { isList, isPlainObject } from '../../core/objects.js';
+import type { Selection } from '../../resource/selection.js';
+import { relationUrls, selfUrl, type Shown } from '../../resource/show.js';
+import { link, markup, type Content, type Markup } from './markup.js';
+
+/** How a list is sorted by a field, and the URL that sorts it the other way. */
+export type Sorter = (field: string) => { readonly url: string; readonly now: 'ascending' | 'descending' | undefined };
+
+const NULL = markup`<span class="soft">null</span>`;
+const isNumber = (field: Field | undefined): boolean => ['integer', 'decimal', 'float'].includes(field?.type ?? '');
+
+function text(value: unknown): Content {
+  if (value === null || value === undefined) return NULL;
+  return typeof value === 'string'
+    ? value
+    : typeof value === 'object'
+      ? markup`<code>${JSON.stringify(value)}</code>`
+      : JSON.stringify(value);
+}
+
+function cell(content: Content, value: unknown, isNumeric = false): Markup {
+  const isLong = typeof value === 'string' ? value.length > 24 : typeof value === 'object' && value !== null;
+  return markup`<td${isNumeric ? markup` class="number"` : isLong && markup` class="long"`}>${content}</td>`;
+}
+
+const listTable = (heads: Content, rows: readonly Content[]): Markup =>
+  markup`<table><thead><tr>${heads}</tr></thead><tbody>${rows.map((row) => markup`<tr>${row}</tr>`)}</tbody></table>`;
+
+const fieldTable = (rows: readonly (readonly [name: string, cell: Content])[]): Markup =>
+  markup`<table class="fields"><tbody>${rows.map(([name, content]) => markup`<tr><th scope="row">${name}</th>${content}</tr>`)}</tbody></table>`;
+
+/** The field whose cell links to the record: the key, unless that is all foreign keys with links of their own. */
+function ownLinkField({ view: { resource, members }, fields }: Selection): string | undefined {
+  const parents = [...members.relations.values()].filter(({ kind }) => kind === 'belongsTo');
+  return resource.model.key.find((name) => fields.includes(name) && !parents.some(({ on }) => on[0]![0] === name));
+}
+
+/** A cell for each field and each expansion, with their names. */
+function cellsOf(shown: Shown, linksToItself: boolean): [string, Markup][] {
+  const { selection, data, related } = shown;
+  const urls = new Map(
+    relationUrls(shown).flatMap(([{ kind, on }, url]) => (kind === 'belongsTo' ? [[on[0]![0], url]] : [])),
+  );
+  const own = linksToItself ? ownLinkField(selection) : undefined;
+  const fields = selection.fields.map((name): [string, Markup] => {
+    const content = link(name === own ? selfUrl(shown) : urls.get(name), text(data[name]));
+    return [name, cell(content, data[name], isNumber(selection.view.members.fields.get(name)))];
+  });
+  const expansions = selection.expand.map(({ relation, selection: nested }, position): [string, Markup] => {
+    const group = related[position]!;
+    const content = relation.many ? recordsTable(nested, group) : group[0] ? recordTable(group[0], true) : NULL;
+    return [relation.name, markup`<td>${content}</td>`];
+  });
+  return [...fields, ...expansions];
+}
+
+export function recordTable(shown: Shown, linksToItself = false): Markup {
+  return fieldTable(cellsOf(shown, linksToItself));
+}
+
+export function recordsTable(selection: Selection, records: readonly Shown[], sorter?: Sorter): Markup {
+  const { members } = selection.view;
+  const hasLinkColumn = ownLinkField(selection) === undefined && records.some(selfUrl);
+  const heads = [...selection.fields, ...selection.expand.map(({ relation }) => relation.name)].map((name) => {
+    const field = members.fields.get(name);
+    const { url, now } = (field && isComparable(field) && sorter?.(name)) || {};
+    return markup`<th scope="col"${isNumber(field) && markup` class="number"`}${now && markup` aria-sort="${now}"`}>${link(url, name)}</th>`;
+  });
+  const rows = records.map((shown) => [
+    hasLinkColumn && markup`<td>${link(selfUrl(shown), 'Open')}</td>`,
+    cellsOf(shown, true).map(([, content]) => content),
+  ]);
+  return listTable([hasLinkColumn && markup`<td></td>`, heads], rows);
+}
+
+/** JSON data that is no resource's records. */
+export function dataTable(data: unknown): Markup {
+  if (isPlainObject(data))
+    return fieldTable(Object.entries(data).map(([name, value]) => [name, cell(text(value), value)]));
+  const rows = (isList(data) ? data : [data]).map((item) => (isPlainObject(item) ? item : { value: item }));
+  const names = [...new Set(rows.flatMap(Object.keys))];
+  return listTable(
+    names.map((name) => markup`<th scope="col">${name}</th>`),
+    rows.map((row) =>
+      names.map((name) => (Object.hasOwn(row, name) ? cell(text(row[name]), row[name]) : markup`<td></td>`)),
+    ),
+  );
+}

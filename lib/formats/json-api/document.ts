@@ -1,0 +1,122 @@
+import type { Row } from '../../core/field.js';
+import { pick } from '../../core/objects.js';
+import { digest } from '../../http/conditional.js';
+import type { Relation } from '../../resource/definition.js';
+import { pairedRow } from '../../resource/pairing.js';
+import { idOf } from '../../resource/record-id.js';
+import type { Selection } from '../../resource/selection.js';
+import { relationsUrl, selfUrl, type Shown } from '../../resource/show.js';
+import type { Records } from '../traits.js';
+import { relationshipFor, tellsLinkage, type NamesOf } from './names.js';
+
+interface Identifier {
+  readonly type: string;
+  readonly id: string;
+}
+
+interface Relationship {
+  links: { readonly self: string; readonly related: string } | undefined;
+  data: Identifier | Identifier[] | null | undefined;
+}
+
+interface ResourceObject extends Identifier {
+  readonly attributes: Row;
+  readonly relationships: Record<string, Relationship>;
+  readonly links: { readonly self: string } | undefined;
+}
+
+/** How the records of one selection are written. */
+export interface Layout {
+  readonly type: string;
+  readonly attributes: readonly (readonly [name: string, spelled: string])[];
+  readonly relationships: readonly {
+    readonly relation: Relation;
+    readonly spelled: string;
+    readonly segment: string;
+    /** The parent's type, if the foreign key gives the linkage. */
+    readonly parentType: string | undefined;
+  }[];
+}
+
+export function layoutOf({ view: { resource, members }, fields, linked }: Selection, namesOf: NamesOf): Layout {
+  const { type, spelled } = namesOf(resource);
+  // A foreign key gives way to its relationship, unless a fieldset asks for it.
+  const isAttribute = (name: string): boolean =>
+    spelled.get(name) !== 'id' && (linked !== undefined || !relationshipFor(name, members));
+  return {
+    type,
+    attributes: fields.filter(isAttribute).map((name) => [name, spelled.get(name)!]),
+    relationships: [...(linked ?? members.relations.values())].map((relation) => ({
+      relation,
+      spelled: spelled.get(relation.name)!,
+      segment: encodeURIComponent(spelled.get(relation.name)!),
+      parentType: tellsLinkage(relation, members) ? namesOf(relation.target).type : undefined,
+    })),
+  };
+}
+
+/** A record that shows no key is known by what it does show. */
+export function recordId({ resource, members }: Selection['view'], row: Row): string {
+  return members.showsKey ? idOf(resource.model, row) : digest(JSON.stringify(pick(row, members.fields.keys())));
+}
+
+function parentOf({ on, target }: Relation, type: string, row: Row): Identifier | null {
+  const key = pairedRow(row, on, target.model);
+  return key ? { type, id: idOf(target.model, key) } : null;
+}
+
+function resourceObject(shown: Shown, layout: Layout, id: string): ResourceObject {
+  const attributes: Row = {};
+  for (const [name, spelled] of layout.attributes) attributes[spelled] = shown.data[name];
+  const base = layout.relationships.length > 0 ? relationsUrl(shown) : undefined;
+  const relationships: ResourceObject['relationships'] = {};
+  for (const { relation, spelled, segment, parentType } of layout.relationships) {
+    const links =
+      base === undefined ? undefined : { self: `${base}/relationships/${segment}`, related: `${base}/${segment}` };
+    const data = parentType === undefined ? undefined : parentOf(relation, parentType, shown.row);
+    if (links || data !== undefined) relationships[spelled] = { links, data };
+  }
+  const self = selfUrl(shown);
+  return { type: layout.type, id, attributes, relationships, links: self === undefined ? undefined : { self } };
+}
+
+/** The primary data and the included records. Each record stands once, with the linkage of every path to it. */
+export function compoundDocument({ selection, shown, many, owner }: Records, namesOf: NamesOf): Row {
+  const primaryOf = <T>(list: T[]): T[] | T | null => (many ? list : (list[0] ?? null));
+  const objects = new Map<string, ResourceObject>();
+
+  /** Writes one level of records, and gives what identifies each. */
+  function addLevel(level: Selection, records: readonly Shown[], isPrimary: boolean): Map<Shown, Identifier> {
+    const layout = layoutOf(level, namesOf);
+    const { type } = layout;
+    const written = records.map((record) => {
+      let id = recordId(level.view, record.row);
+      // Equal rows of a model without a key are still separate entries of a list.
+      for (let copy = 2, first = id; isPrimary && objects.has(`${type}/${id}`); copy++) id = `${first}-${copy}`;
+      const object = objects.get(`${type}/${id}`) ?? resourceObject(record, layout, id);
+      objects.set(`${type}/${id}`, object);
+      return object;
+    });
+
+    level.expand.forEach(({ relation, selection: nested }, position) => {
+      const groups = records.map(({ related }) => related[position]!);
+      const identifiers = addLevel(nested, [...new Set(groups.flat())], false);
+      const spelled = layout.relationships.find((each) => each.relation === relation)?.spelled;
+      if (spelled === undefined) return;
+      written.forEach(({ relationships }, index) => {
+        const group = groups[index]!.map((child) => identifiers.get(child)!);
+        relationships[spelled] = {
+          links: relationships[spelled]?.links,
+          data: relation.many ? group : (group[0] ?? null),
+        };
+      });
+    });
+    return new Map(records.map((record, index) => [record, { type, id: written[index]!.id }]));
+  }
+
+  const identifiers = addLevel(selection, shown, true);
+  if (owner?.isLinkage) return { data: primaryOf([...identifiers.values()]) };
+  const all = [...objects.values()];
+  const included = selection.expand.length > 0 ? all.slice(shown.length) : undefined;
+  return { data: primaryOf(all.slice(0, shown.length)), included };
+}

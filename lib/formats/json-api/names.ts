@@ -1,0 +1,73 @@
+import { unusedName } from '../../core/objects.js';
+import type { Naming } from '../../resource/client-target.js';
+import { otherFields, type Definition, type Relation } from '../../resource/definition.js';
+import { fixedMembers, type Members } from '../../resource/members.js';
+import type { Resource } from '../../resource/options.js';
+
+/** What JSON:API calls a resource and its members. */
+export interface Names {
+  readonly type: string;
+  /** By the resource's own name. A key of one field is `id`. */
+  readonly spelled: ReadonlyMap<string, string>;
+  /** The inverse of `spelled`. */
+  readonly own: ReadonlyMap<string, string>;
+}
+
+export type NamesOf = (resource: Definition) => Names;
+
+export function namesBy(typeName: (resource: Resource) => string, memberName: (name: string) => string): NamesOf {
+  const known = new WeakMap<Definition, Names>();
+  function makeNames(resource: Definition): Names {
+    const { model, options, relations, virtual } = resource;
+    const own = new Map<string, string>();
+    for (const name of [
+      ...Object.keys(model.fields),
+      ...Object.keys(options.computed ?? {}),
+      ...relations.keys(),
+      ...virtual.keys(),
+    ]) {
+      const isId = model.key.length === 1 && model.key[0] === name;
+      let wanted = isId ? 'id' : memberName(name);
+      // The fields share one namespace with `type` and `id`.
+      if (!isId && (wanted === 'type' || wanted === 'id')) wanted = memberName(`${resource.name}_${name}`);
+      own.set(
+        unusedName(wanted, (each) => own.has(each)),
+        name,
+      );
+    }
+    return { type: typeName(resource), own, spelled: new Map([...own].map(([spelled, name]) => [name, spelled])) };
+  }
+  return (resource) => known.get(resource) ?? known.set(resource, makeNames(resource)).get(resource)!;
+}
+
+/** Whether a record's own fields tell the id of its parent, so that the linkage costs no query. */
+export function tellsLinkage({ kind, on, target }: Relation, members: Members): boolean {
+  return (
+    kind === 'belongsTo' &&
+    on.every(([field]) => members.fields.has(field)) &&
+    fixedMembers(target).showsKey &&
+    otherFields(on).join() === target.model.key.join()
+  );
+}
+
+/** The relationship that stands in the place of a foreign key. */
+export function relationshipFor(field: string, members: Members): Relation | undefined {
+  for (const relation of members.relations.values()) {
+    if (relation.on.some(([own]) => own === field) && tellsLinkage(relation, members)) return relation;
+  }
+  return undefined;
+}
+
+/** The names in `filter` and `sort`, where a to-one relationship also stands for its id. */
+export function namingBy(namesOf: NamesOf): Naming {
+  return {
+    relation: ({ resource }, spelled) => namesOf(resource).own.get(spelled),
+    field({ resource, members }, spelled) {
+      const name = namesOf(resource).own.get(spelled);
+      const relation = members.relations.get(name ?? '');
+      return relation?.on.length === 1 && tellsLinkage(relation, members) ? relation.on[0]![0] : name;
+    },
+    names: ({ resource, members }) =>
+      [...members.shown, ...members.relations.keys()].map((name) => namesOf(resource).spelled.get(name)!),
+  };
+}

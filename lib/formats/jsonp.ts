@@ -1,0 +1,62 @@
+import type { Request } from 'express';
+import { ApiError, badParameter } from '../core/errors.js';
+import { own } from '../core/objects.js';
+import { checkOptions, is } from '../core/options.js';
+import { queryOf } from '../http/query-string.js';
+import { stateOf } from '../http/state.js';
+import { errorAnswer } from './error-answer.js';
+import type { Format } from './format.js';
+
+/** The options of `jsonpFormat()`. */
+export interface JsonpFormatOptions {
+  /** The query parameter that names the function. Default: `callback`. */
+  readonly param?: string;
+}
+
+const CALLBACK = /^(?=.{1,128}$)[a-z_$][\w$]*(?:\.[a-z_$][\w$]*|\[\d+\])*$/i;
+
+/**
+ * JSONP, as `text/javascript`. Any site's page can read it, so it is refused to sessions and Basic credentials.
+ *
+ * @example
+ * contentNegotiator({ formats: ['json', jsonpFormat({ param: 'jsonp' })] })
+ */
+export function jsonpFormat(options: JsonpFormatOptions = {}): Format {
+  checkOptions('jsonpFormat', options, { param: is.text });
+  const { param = 'callback' } = options;
+
+  function callbackOf(req: Request): string {
+    const name = own(queryOf(req), param);
+    if (typeof name === 'string' && CALLBACK.test(name)) return name;
+    throw badParameter(
+      param,
+      `"${param}" must be the name of a function, such as app.show, in at most 128 characters.`,
+    );
+  }
+
+  return {
+    name: 'jsonp',
+    mediaTypes: ['text/javascript', 'application/javascript'],
+    traits: {
+      isImplied: (req) => own(queryOf(req), param) !== undefined,
+      check(req) {
+        if (req.method !== 'GET' && req.method !== 'HEAD') throw new ApiError(406, 'JSONP answers only GET.');
+        callbackOf(req);
+      },
+      adjust(given, req) {
+        const answer = stateOf(req).hasAmbientIdentity
+          ? errorAnswer(new ApiError(403, 'JSONP needs a token: any site could read it with your session.'))
+          : given;
+        return { ...answer, headers: { ...answer.headers, 'X-Content-Type-Options': 'nosniff' } };
+      },
+    },
+    render(data, _answer, req) {
+      const json = JSON.stringify(data).replace(
+        /[<\u2028\u2029]/g,
+        (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+      );
+      // The comment keeps the client from choosing the first bytes, by which plug-ins sniff a file's type.
+      return `/**/${req ? callbackOf(req) : 'callback'}(${json});`;
+    },
+  };
+}

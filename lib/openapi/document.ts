@@ -1,0 +1,82 @@
+import type { Request } from 'express';
+import type { JsonSchema } from '../core/json-schema.js';
+import { checkOptions, is } from '../core/options.js';
+import { NO_REQUEST, type Identity } from '../http/context.js';
+import type { Definition } from '../resource/definition.js';
+import type { Members } from '../resource/members.js';
+import { membersFor } from '../resource/view.js';
+import { Components } from './components.js';
+import { mountsOf, type Api, type Mount } from './mounts.js';
+import { pathsOf } from './paths.js';
+import type { Catalogue } from './record-schemas.js';
+
+/** The options of `openApiDocument()`. */
+export interface OpenApiDocumentOptions {
+  /** Default: `API`. */
+  readonly title?: string;
+  /** The version of your API. Default: `1.0.0`. */
+  readonly version?: string;
+  /** In CommonMark. */
+  readonly description?: string;
+  /** The URL that the routers are mounted at. Default: `/`, and for `openApi()` its own mount path. */
+  readonly apiUrl?: string;
+  /** Whom the document is for, where `hidden` depends on the caller. Default: a guest. */
+  readonly identity?: Identity;
+}
+
+/** An OpenAPI 3.1 document, as plain JSON data. */
+export interface OpenApiDocument {
+  openapi: string;
+  info: { title: string; version: string; description?: string };
+  servers: { url: string }[];
+  paths: Record<string, Record<string, Record<string, unknown>>>;
+  components: Record<string, Record<string, JsonSchema>>;
+}
+
+/** @internal */
+export const INFO_RULES = { title: is.text, version: is.text, description: is.text, apiUrl: is.text };
+
+/**
+ * The OpenAPI 3.1 document of routers that `restApi()` and `restController()` made.
+ *
+ * @example
+ * await writeFile('openapi.json', JSON.stringify(await openApiDocument(api, { title: 'Blog' })));
+ */
+export async function openApiDocument(api: Api, options: OpenApiDocumentOptions = {}): Promise<OpenApiDocument> {
+  checkOptions('openApiDocument', options, { ...INFO_RULES, identity: is.object });
+  return describe(mountsOf('openApiDocument', api), options, NO_REQUEST);
+}
+
+/** @internal */
+export async function describe(
+  mounts: readonly Mount[],
+  options: OpenApiDocumentOptions,
+  req: Request,
+): Promise<OpenApiDocument> {
+  const { title = 'API', version = '1.0.0', description, apiUrl = '/', identity } = options;
+  const members = new Map<Definition, Record<string, Members>>();
+  for (const resource of resourcesIn(mounts)) {
+    const by = (action: string): Promise<Members> => membersFor(resource, { req, identity, action });
+    members.set(resource, { view: await by('view'), create: await by('create'), update: await by('update') });
+  }
+  const catalogue: Catalogue = {
+    components: new Components(),
+    membersOf: (resource, action) => members.get(resource)![action]!,
+  };
+  const paths = pathsOf(catalogue, mounts);
+  const document = {
+    openapi: '3.1.0',
+    info: { title, version, description },
+    servers: [{ url: apiUrl }],
+    paths,
+    components: catalogue.components.sections,
+  };
+  return JSON.parse(JSON.stringify(document)) as OpenApiDocument;
+}
+
+/** @internal The resources that are served, and those that their relations lead to. */
+export function resourcesIn(mounts: readonly Mount[]): Set<Definition> {
+  const found = new Set(mounts.flatMap(({ controller }) => controller.resource ?? []));
+  for (const { relations } of found) for (const { target } of relations.values()) found.add(target);
+  return found;
+}

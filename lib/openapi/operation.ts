@@ -1,0 +1,111 @@
+import { pascalCase } from 'change-case';
+import type { Controller } from '../controller/controller.js';
+import type { Route } from '../controller/routes.js';
+import { statusText } from '../core/errors.js';
+import { STRING } from '../core/json-schema.js';
+import { outputAfter } from '../formats/output.js';
+import { descriptionOf, type Demand } from '../http/description.js';
+import { outlineOf } from './actions.js';
+import { errorContent, successContent } from './content.js';
+import { fieldSchema } from './field-schema.js';
+import type { Mount } from './mounts.js';
+import { listParameters, pageHeaders, pagingParameters, shapingParameters } from './parameters.js';
+import type { Catalogue } from './record-schemas.js';
+import { securityOf } from './security.js';
+
+const header = (name: string, description: string, required = false): object => ({
+  name,
+  in: 'header',
+  description,
+  required,
+  schema: STRING,
+});
+
+/** The Operation Object of one verb of a route; `undefined` if a middleware always refuses it. */
+export function operationOf(
+  catalogue: Catalogue,
+  { controller, steps }: Mount,
+  route: Route,
+  verb: string,
+  pathParameters: readonly string[],
+): object | undefined {
+  const said = steps.flatMap((step) => descriptionOf(step).demandOn?.(route.action, verb) ?? []);
+  if (said.includes('closed')) return undefined;
+  const demands = said as Demand[];
+  const { components } = catalogue;
+  const { resource, options, pipeline } = controller;
+  const output = outputAfter(steps, route.action);
+  // Nothing is known of what other people's middleware make of the data.
+  if (pipeline.closing.length > 0) output.envelope = { wrap: () => undefined, schema: () => ({}), always200: false };
+
+  const { summary, description, body, status, payload, refusals } = outlineOf(catalogue, output, resource, route, verb);
+  const isPaged = payload?.kind === 'page' || (payload?.kind === 'linkage' && payload.relation.many);
+  const isGuarded = !route.custom && (route.action === 'update' || route.action === 'delete');
+  const parameters = [
+    ...pathParameters.map((name) => pathParameter(catalogue, controller, name)),
+    ...(payload && 'resource' in payload ? shapingParameters(catalogue, output, payload.resource) : []),
+    ...(payload?.kind === 'page' ? listParameters(catalogue, output, payload.resource) : []),
+    ...(isPaged ? pagingParameters(catalogue, output, payload.kind === 'linkage') : []),
+    ...(isGuarded
+      ? [header('If-Match', "The record's ETag, to write only if it has not changed.", options.requireIfMatch)]
+      : []),
+    ...demands.flatMap((demand) =>
+      demand.header ? header(demand.header.name, demand.header.description, demand.header.required) : [],
+    ),
+  ];
+
+  const headers = {
+    ...(isPaged && pageHeaders(catalogue, output)),
+    ...(payload?.kind === 'record' && { ETag: { description: 'For If-Match and If-None-Match.', schema: STRING } }),
+    ...(payload?.kind === 'record' &&
+      status === 201 && { Location: { description: "The record's URL.", schema: STRING } }),
+  };
+  const always200 = output.envelope?.always200 && payload !== undefined;
+  const failure = (name: string, mayListFaults: boolean): object =>
+    components.shared('responses', pascalCase(name), {
+      description: name,
+      content: errorContent(catalogue, output, mayListFaults),
+    });
+  const statuses = [
+    ...refusals,
+    ...demands.flatMap((demand) => demand.statuses),
+    ...(resource?.options.checkAccess ? [403] : []),
+    ...(resource && pathParameters.includes('id') ? [404] : []),
+    ...(isGuarded ? (options.requireIfMatch ? [412, 428] : [412]) : []),
+  ];
+  const success = {
+    description: statusText(status),
+    headers,
+    content: payload && successContent(catalogue, output, payload),
+  };
+  const responses = {
+    [status]: success,
+    ...(always200 && { 200: success }),
+    ...(route.custom && !route.custom.output && status === 200 && { 204: { description: statusText(204) } }),
+    ...(verb === 'GET' && { 304: { description: statusText(304) } }),
+    ...Object.fromEntries(statuses.map((each) => [each, failure(statusText(each), each === 422)])),
+    default: failure('Other error', true),
+  };
+  return {
+    summary,
+    description,
+    parameters,
+    requestBody: body,
+    responses,
+    security: securityOf(components, demands, pathParameters),
+  };
+}
+
+function pathParameter({ membersOf }: Catalogue, { resource, options }: Controller, name: string): object {
+  const isKey = name === 'id' && resource && !options.findModel && membersOf(resource, 'view').showsKey;
+  const key = isKey ? resource.model.key : [];
+  const field = key.length === 1 ? resource!.model.fields[key[0]!] : undefined;
+  const description = key.length > 1 ? `${key.join(' and ')}, joined with a comma.` : key[0];
+  return {
+    name,
+    in: 'path',
+    required: true,
+    description,
+    schema: field ? fieldSchema({ ...field, nullable: false }, false) : STRING,
+  };
+}

@@ -1,0 +1,111 @@
+import { isComparable, type Field } from '../core/field.js';
+import { INTEGER, listSchema, objectSchema, STRING, type JsonSchema } from '../core/json-schema.js';
+import { PARAMETERS } from '../formats/json-api/query.js';
+import type { Output } from '../formats/output.js';
+import { OPERATORS } from '../query/comparison.js';
+import type { Definition } from '../resource/definition.js';
+import { fieldSchema } from './field-schema.js';
+import type { Catalogue } from './record-schemas.js';
+
+function query(name: string, description: string, schema: JsonSchema = STRING): object {
+  return { name, in: 'query', description, schema };
+}
+
+const choices = (names: Iterable<string>): string => [...names].map((name) => `\`${name}\``).join(', ');
+
+/** `fields` and `expand`, and what JSON:API has in their place. */
+export function shapingParameters(
+  { membersOf }: Catalogue,
+  { settings: { params }, offer }: Output,
+  resource: Definition,
+): object[] {
+  const { shown, relations } = membersOf(resource, 'view');
+  const names = offer.jsonApi?.namesOf(resource);
+  const parameters = [query(params.fields, `The fields to show, joined with commas: ${choices(shown)}.`)];
+  if (relations.size > 0) {
+    parameters.push(
+      query(
+        params.expand,
+        `The relations to embed, joined with commas and nested with dots: ${choices(relations.keys())}.`,
+      ),
+    );
+  }
+  if (!names) return parameters;
+  parameters.push(query(`fields[${names.type}]`, 'JSON:API only: the fields to show.'));
+  if (relations.size === 0 || params.expand === PARAMETERS.expand) return parameters;
+  const spelled = [...relations.keys()].map((name) => names.spelled.get(name)!);
+  return [...parameters, query(PARAMETERS.expand, `JSON:API only: the relationships to include: ${choices(spelled)}.`)];
+}
+
+export function pagingParameters(
+  { components }: Catalogue,
+  { settings, offer }: Output,
+  isJsonApiOnly: boolean,
+): object[] {
+  const { perPage, maxPerPage } = settings;
+  const spellings = [...(isJsonApiOnly ? [] : [settings.params]), ...(offer.jsonApi ? [PARAMETERS] : [])];
+  return spellings.flatMap((params) => {
+    const only = params === PARAMETERS ? ' JSON:API only.' : '';
+    const shared = (name: string, description: string, schema?: JsonSchema): object =>
+      components.shared('parameters', name.replace(/\[(\w+)\]/, '-$1'), query(name, description + only, schema));
+    // The defaults are not in the schemas, or Swagger UI would send both spellings at once.
+    return [
+      shared(params.page, 'The page, from 1.', { type: 'integer', minimum: 1 }),
+      shared(params.perPage, `The size of a page. Default: ${perPage}.`, {
+        type: 'integer',
+        minimum: 1,
+        maximum: maxPerPage,
+      }),
+      shared(params.cursor, 'Pages by cursor instead: empty at first, then as the `next` link has it.'),
+    ];
+  });
+}
+
+export function listParameters(catalogue: Catalogue, { settings: { params } }: Output, resource: Definition): object[] {
+  const comparable = [...catalogue.membersOf(resource, 'view').fields].filter(([, field]) => isComparable(field));
+  const filter = catalogue.components.schema(`${resource.name} filter`, resource, () => {
+    const fields = comparable.map(([name, field]) => [name, comparisonSchema(catalogue, field)] as const);
+    const group = { type: 'object', additionalProperties: true };
+    const properties = { and: listSchema(group), or: listSchema(group), not: group, ...Object.fromEntries(fields) };
+    return { ...objectSchema(properties, []), additionalProperties: true };
+  });
+  const sortable = choices(comparable.map(([name]) => name));
+  const how = `\`${params.filter}[field]=value\`, \`${params.filter}[field][gte]=value\` or \`${params.filter}[relation.field]=value\``;
+  return [
+    query(params.sort, `The order, joined with commas and descending after a minus: ${sortable}.`),
+    {
+      ...query(params.filter, `${how}. The whole filter may also be one JSON value.`, filter),
+      style: 'deepObject',
+      explode: true,
+      example: {},
+    },
+  ];
+}
+
+function comparisonSchema({ components }: Catalogue, { type }: Field): JsonSchema {
+  return components.schema(`${type} comparison`, type, () => {
+    const value = { type: fieldSchema({ type }, true).type };
+    const operators = OPERATORS.filter((operator) => operator !== 'like' || type === 'string' || type === 'scalar');
+    const operands = operators.map(
+      (operator) => [operator, operator.endsWith('in') ? listSchema(value) : value] as const,
+    );
+    return { anyOf: [value, { const: 'NULL' }, objectSchema(Object.fromEntries(operands), [])] };
+  });
+}
+
+export function pageHeaders({ components }: Catalogue, { settings: { headers, count } }: Output): object | undefined {
+  if (!headers) return undefined;
+  const all: [string, string, JsonSchema, boolean][] = [
+    [headers.totalCount, 'The records on all pages.', INTEGER, count],
+    [headers.pageCount, 'The number of pages.', INTEGER, count],
+    [headers.currentPage, 'The page, from 1.', INTEGER, true],
+    [headers.perPage, 'The size of a page.', INTEGER, true],
+    [headers.nextCursor, 'In cursor paging, the cursor of the next page.', STRING, true],
+    ['Link', 'The URLs of this page and those around it (RFC 8288).', STRING, true],
+  ];
+  return Object.fromEntries(
+    all
+      .filter(([, , , isSent]) => isSent)
+      .map(([name, description, schema]) => [name, components.shared('headers', name, { description, schema })]),
+  );
+}

@@ -1,0 +1,51 @@
+import { camelCase } from 'change-case';
+import type { Route, Segment } from '../controller/routes.js';
+import { unusedName } from '../core/objects.js';
+import { outputAfter } from '../formats/output.js';
+import type { Mount } from './mounts.js';
+import { operationOf } from './operation.js';
+import type { Catalogue } from './record-schemas.js';
+
+/** The verbs that a Path Item has a place for, without those that every route answers alike. */
+const VERBS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'TRACE'];
+
+export function pathsOf(catalogue: Catalogue, mounts: readonly Mount[]): Record<string, object> {
+  // Paths that differ only in the names of their parameters are one path.
+  const items = new Map<string, { readonly path: readonly Segment[]; readonly operations: Record<string, object> }>();
+  const ids = new Set<string>();
+  for (const mount of mounts) {
+    const { resource, name } = mount.controller;
+    const prefix = mount.path
+      .split('/')
+      .filter(Boolean)
+      .map((step) => (step.startsWith(':') ? { parameter: step.slice(1) } : decodeURIComponent(step)));
+    const exists = ({ relation, action, isAlias }: Route): boolean =>
+      !isAlias && (!relation || catalogue.membersOf(resource!, action as 'view').relations.has(relation.name));
+
+    for (const route of mount.controller.routes(outputAfter(mount.steps, undefined).offer).filter(exists)) {
+      const shape = template([...prefix, ...route.path]).replace(/\{\w+\}/g, '{}');
+      const item = items.get(shape) ?? { path: [...prefix, ...route.path], operations: {} };
+      const parameters = item.path.flatMap((step) => (typeof step === 'string' ? [] : step.parameter));
+      const verbs = route.verbs.filter((verb) => VERBS.includes(verb) && !item.operations[verb.toLowerCase()]);
+      for (const verb of verbs) {
+        const operation = operationOf(catalogue, mount, route, verb, parameters);
+        if (!operation) continue;
+        const words = [
+          resource && name,
+          route.relation?.name ?? route.name,
+          route.isLinkage && 'relationship',
+          verbs.length > 1 && verb,
+        ];
+        const operationId = unusedName(camelCase(words.filter(Boolean).join(' ')), (id) => ids.has(id));
+        ids.add(operationId);
+        item.operations[verb.toLowerCase()] = { operationId, tags: [resource ? name : 'general'], ...operation };
+        items.set(shape, item);
+      }
+    }
+  }
+  return Object.fromEntries([...items.values()].map(({ path, operations }) => [template(path), operations]));
+}
+
+function template(path: readonly Segment[]): string {
+  return `/${path.map((step) => (typeof step === 'string' ? encodeURIComponent(step) : `{${step.parameter}}`)).join('/')}`;
+}

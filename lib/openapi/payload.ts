@@ -1,0 +1,8 @@
+import type { JsonSchema } from '../core/json-schema.js';
+import type { Definition, Relation } from '../resource/definition.js';
+
+/** What a success holds, whatever the format. */
+export type Payload =
+  | { readonly kind: 'record' | 'page'; readonly resource: Definition; readonly isRelated?: boolean }
+  | { readonly kind: 'linkage'; readonly relation: Relation }
+  | { readonly kind: 'data'; readonly schema: JsonSchema };

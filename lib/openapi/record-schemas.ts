@@ -1,0 +1,135 @@
+import type { Field } from '../core/field.js';
+import { listSchema, objectSchema, STRING, type JsonSchema } from '../core/json-schema.js';
+import { isPlainObject, own } from '../core/objects.js';
+import { ownFields, type Definition, type Relation } from '../resource/definition.js';
+import { isRequired } from '../resource/input.js';
+import type { Members } from '../resource/members.js';
+import { isSchema } from '../resource/schema.js';
+import type { Components } from './components.js';
+import { exampleOf, fieldSchema } from './field-schema.js';
+import { toJsonSchema } from './standard-schema.js';
+
+export type Write = 'create' | 'update';
+
+/** What a document is being put together from. */
+export interface Catalogue {
+  readonly components: Components;
+  /** What the document's reader may know of a resource. */
+  readonly membersOf: (resource: Definition, action: Write | 'view') => Members;
+}
+
+type Properties = Record<string, JsonSchema>;
+
+export const HREFS: JsonSchema = { type: 'object', additionalProperties: objectSchema({ href: STRING }) };
+
+export const orNull = (schema: JsonSchema): JsonSchema => ({ anyOf: [schema, { type: 'null' }] });
+
+export function relationProperties(
+  relations: Iterable<Relation>,
+  schemaOf: (relation: Relation) => JsonSchema,
+): Properties {
+  const wrap = (relation: Relation): JsonSchema => (relation.many ? listSchema : orNull)(schemaOf(relation));
+  return Object.fromEntries([...relations].map((relation) => [relation.name, wrap(relation)]));
+}
+
+export function shownProperties({ fields, computed }: Members): Properties {
+  return Object.fromEntries([
+    ...[...fields].map(([name, field]) => [name, fieldSchema(field, false)] as const),
+    ...computed.map((name) => [name, { description: 'Computed.' }] as const),
+  ]);
+}
+
+/** No member is required, because `fields` may leave out any. */
+export function recordSchema(catalogue: Catalogue, resource: Definition): JsonSchema {
+  return catalogue.components.schema(resource.name, resource, () => {
+    const members = catalogue.membersOf(resource, 'view');
+    const properties = {
+      ...shownProperties(members),
+      ...relationProperties(members.relations.values(), ({ target }) => recordSchema(catalogue, target)),
+      ...(resource.options.links && { _links: HREFS }),
+    };
+    return { ...objectSchema(properties, []), examples: [exampleOf(members.fields)] };
+  });
+}
+
+const RULE_KEYWORDS = [
+  'description',
+  'format',
+  'pattern',
+  'minLength',
+  'maxLength',
+  'minimum',
+  'maximum',
+  'exclusiveMinimum',
+  'exclusiveMaximum',
+  'multipleOf',
+  'enum',
+];
+
+/** The fields of a write, with the rules of the columns and, where it can tell them, of the resource's schema. */
+export function inputOf(
+  catalogue: Catalogue,
+  resource: Definition,
+  write: Write,
+): { fields: [string, Field][]; properties: Properties; required: string[] } {
+  const { model, options } = resource;
+  const members = catalogue.membersOf(resource, write);
+  const standard = isSchema(options.schema) ? options.schema : options.schema?.[write];
+  const declared = (standard ? toJsonSchema(standard, 'input') : {}) as {
+    properties?: Properties;
+    required?: string[];
+  };
+  const fields = [...members.writable].filter(([name]) => write === 'create' || !model.key.includes(name));
+  const properties = fields.map(([name, field]) => {
+    const column = fieldSchema(field, true);
+    const rules = Object.entries(own(declared.properties ?? {}, name) ?? {}).filter(([keyword]) =>
+      RULE_KEYWORDS.includes(keyword),
+    );
+    // Both sets of rules hold, so one must not replace the other.
+    const clashes = rules.some(([keyword]) => keyword !== 'description' && column[keyword] !== undefined);
+    return [
+      name,
+      { ...column, ...(clashes ? { allOf: [Object.fromEntries(rules)] } : Object.fromEntries(rules)) },
+    ] as const;
+  });
+
+  const isSupplied = (name: string): boolean =>
+    (isPlainObject(options.scope) && Object.hasOwn(options.scope, name) && !isPlainObject(options.scope[name])) ||
+    [...members.relations.values()].some(
+      ({ kind, writable, on }) => kind === 'belongsTo' && writable && ownFields(on).includes(name),
+    );
+  const isAsked = (name: string): boolean =>
+    (write === 'create' || !isSchema(options.schema)) && !!declared.required?.includes(name);
+  const required = fields.filter(
+    ([name, field]) =>
+      (isAsked(name) || (write === 'create' && isRequired(resource, name, field))) && !isSupplied(name),
+  );
+  return { fields, properties: Object.fromEntries(properties), required: required.map(([name]) => name) };
+}
+
+export function bodySchema(catalogue: Catalogue, resource: Definition, write: Write): JsonSchema {
+  return catalogue.components.schema(`${resource.name} ${write}`, resource, () => {
+    const { fields, properties, required } = inputOf(catalogue, resource, write);
+    const nested = nestedProperties(catalogue, resource, write);
+    return { ...objectSchema({ ...properties, ...nested }, required), examples: [exampleOf(fields)] };
+  });
+}
+
+function nestedProperties(catalogue: Catalogue, resource: Definition, write: Write): Properties {
+  const { relations, readOnly } = catalogue.membersOf(resource, write);
+  const writable = [...relations.values()].filter(({ name, writable }) => writable && !readOnly.has(name));
+  return relationProperties(writable, ({ target }) =>
+    catalogue.components.schema(`${target.name} nested`, target, () => {
+      const key = [...catalogue.membersOf(target, 'view').fields].filter(([name]) => target.model.key.includes(name));
+      const properties = {
+        ...Object.fromEntries(key.map(([name, field]) => [name, fieldSchema(field, true)])),
+        ...inputOf(catalogue, target, 'create').properties,
+        ...nestedProperties(catalogue, target, 'create'),
+      };
+      return {
+        ...objectSchema(properties, []),
+        description: 'With its key it is updated or linked, and without it created.',
+      };
+    }),
+  );
+}

@@ -1,0 +1,51 @@
+import express, { type Request, type Router } from 'express';
+import { checkOptions, is, rule } from '../core/options.js';
+import { normalBaseUrl } from '../http/urls.js';
+import { describe, INFO_RULES, resourcesIn, type OpenApiDocument, type OpenApiDocumentOptions } from './document.js';
+import { mountsOf, type Api } from './mounts.js';
+import { servePage } from './page.js';
+
+/** The options of `openApi()`. */
+export interface OpenApiOptions extends Omit<OpenApiDocumentOptions, 'identity'> {
+  /** Where the document is served. Default: `/openapi.json`. */
+  readonly documentPath?: string;
+  /** Where Swagger UI is served, from the package `swagger-ui-dist`. Default: `/docs`. */
+  readonly pagePath?: string | false;
+}
+
+const PATH = rule('a path such as /docs', (value) => typeof value === 'string' && /^(\/[\w.-]+)+$/.test(value));
+
+/**
+ * A router that serves the OpenAPI document of other routers, and a page to try them on. Mount it beside them.
+ *
+ * @example
+ * const api = restApi(db.resources());
+ * app.use('/v1', api, openApi(api, { title: 'Blog' }));
+ */
+export function openApi(api: Api, options: OpenApiOptions = {}): Router {
+  checkOptions('openApi', options, { ...INFO_RULES, documentPath: PATH, pagePath: is.either(PATH, is.false) });
+  const { documentPath = '/openapi.json', pagePath = '/docs', ...info } = options;
+  const mounts = mountsOf('openApi', api);
+  const baseUrl = mounts.find(({ controller }) => controller.options.baseUrl)?.controller.options.baseUrl;
+  const varies = [...resourcesIn(mounts)].some(({ options }) =>
+    [options.hidden, options.readOnly].some(is.function.test),
+  );
+  let shared: Promise<OpenApiDocument> | undefined;
+
+  async function documentFor(req: Request): Promise<string> {
+    const url = info.apiUrl ?? ((baseUrl ? normalBaseUrl(baseUrl) : '') + req.baseUrl || '/');
+    const document = varies
+      ? describe(mounts, { ...info, identity: req.identity }, req)
+      : (shared ??= describe(mounts, info, req));
+    return JSON.stringify({ ...(await document), servers: [{ url }] });
+  }
+
+  const router = express.Router();
+  router.get(documentPath, (req, res, next) => {
+    if (varies) res.setHeader('Cache-Control', 'private');
+    // Not res.json(), which a negotiator or an envelope in front would rewrite.
+    documentFor(req).then((text) => void res.type('json').send(text), next);
+  });
+  if (pagePath) servePage(router, pagePath, documentPath, info.title ?? 'API');
+  return router;
+}
