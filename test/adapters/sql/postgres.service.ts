@@ -173,4 +173,29 @@ describe('PostgreSQL', () => {
     const { rows } = await sql`select count(*)::int as n from pg_prepared_statements`.execute(db.kysely);
     expect(rows[0].n).to.be.within(1, 250);
   });
+
+  describe('behind a pooler that shares sessions', () => {
+    const script = 'create table a (id counter); create table b (id counter)';
+
+    it('never gives two statements one name', async () => {
+      const nameOf = async (table) => {
+        const db = await open(script, { poolSize: 1 });
+        await db.model(table).count();
+        const prepared = sql`select name from pg_prepared_statements order by prepare_time desc`;
+        return (await prepared.execute(db.kysely)).rows[0].name;
+      };
+      expect(await nameOf('a')).to.not.equal(await nameOf('b'));
+    });
+
+    it('stops preparing once the server has lost a statement', async () => {
+      const db = await open(script, { poolSize: 1 });
+      const forget = () => sql`deallocate all`.execute(db.kysely);
+      await db.model('a').count();
+      await forget();
+      expect(await failureOf(db.model('a').count())).to.deep.equal(['unavailable']);
+      expect(await db.model('a').count()).to.equal(0);
+      await forget();
+      expect(await db.model('a').count()).to.equal(0);
+    });
+  });
 });
