@@ -1,14 +1,17 @@
 import { hash, randomUUID } from 'node:crypto';
 import {
   isInnerList,
+  isValidKeyStr,
   parseDictionary,
+  parseItem,
   serializeInnerList,
   serializeItem,
   type InnerList,
   type Item,
 } from 'structured-headers';
 import { own } from '../../core/objects.js';
-import { checkOptions, is } from '../../core/options.js';
+import { checkOptions, is, rule } from '../../core/options.js';
+import { parseComponent, queryParameters, signatureBase } from './message-components.js';
 import {
   checkFresh,
   hmac,
@@ -20,7 +23,7 @@ import {
 } from './scheme.js';
 
 export interface MessageSignatureOptions {
-  /** The components that must be covered, in place of the method, the target and the body. */
+  /** What must be covered in place of the method, the target and the body: `['date', '@query-param;name="id"']`. */
   readonly require?: readonly string[];
   /** Refuse a signature without a nonce. One without can be replayed within the tolerance. */
   readonly requireNonce?: boolean;
@@ -30,8 +33,21 @@ export interface MessageSignatureOptions {
   readonly toleranceMs?: number;
 }
 
+interface SignatureParameters {
+  readonly created?: number;
+  readonly expires?: number;
+  readonly nonce?: string;
+  readonly alg?: string;
+  readonly keyid?: string;
+}
+
 const DIGESTS = { 'sha-256': 'sha256', 'sha-512': 'sha512' };
 const base64 = (bytes: unknown): string => (bytes instanceof ArrayBuffer ? Buffer.from(bytes).toString('base64') : '');
+const quoted = (name: string): string => `"${name}"`;
+const COMPONENT = rule('a component such as content-type or @query-param;name="id"', (value) =>
+  /^@?[\w!#$%&'*+.^`|~-]+(;(sf|bs|(name|key)="[^"\\]*"))*$/.test(typeof value === 'string' ? value : ''),
+);
+const LABEL = rule('a lower-case name such as sig1', (value) => typeof value === 'string' && isValidKeyStr(value));
 
 /**
  * HTTP Message Signatures (RFC 9421) with hmac-sha256, and Content-Digest (RFC 9530) for the body.
@@ -41,12 +57,13 @@ const base64 = (bytes: unknown): string => (bytes instanceof ArrayBuffer ? Buffe
  */
 export function messageSignature(options: MessageSignatureOptions = {}): SignatureScheme {
   checkOptions('messageSignature', options, {
-    require: is.listOf(is.text),
+    require: is.listOf(COMPONENT),
     requireNonce: is.boolean,
-    label: is.text,
+    label: LABEL,
     toleranceMs: is.positiveInteger,
   });
   const { toleranceMs = TOLERANCE_MS } = options;
+  const required = options.require?.map((text) => serializeItem(parseComponent(text)));
   return {
     wireBody: true,
     compute: (content, secret) => hmac(content, secret, 'base64'),
@@ -58,47 +75,40 @@ export function messageSignature(options: MessageSignatureOptions = {}): Signatu
       const signature = base64(parseDictionary(requiredHeader(request, 'Signature')).get(label)?.[0]);
       if (!input || !isInnerList(input) || !signature) throw new Error(`There is no signature labelled "${label}".`);
 
-      const {
-        alg = 'hmac-sha256',
-        created,
-        expires,
-        nonce,
-        keyid,
-      } = Object.fromEntries(input[1]) as Record<string, unknown>;
+      const { alg = 'hmac-sha256', created, expires = Infinity, nonce, keyid } = parametersOf(input);
       if (alg !== 'hmac-sha256') throw new Error('The algorithm must be hmac-sha256.');
       checkFresh(created, toleranceMs);
-      if (expires !== undefined && !(Number(expires) >= unixSeconds())) throw new Error('The signature has expired.');
-      if (options.requireNonce && typeof nonce !== 'string') throw new Error('The signature needs a nonce.');
+      if (expires < unixSeconds()) throw new Error('The signature has expired.');
+      if (options.requireNonce && nonce === undefined) throw new Error('The signature needs a nonce.');
 
-      const covered = input[0].map(([name]) => name);
-      const missing = (options.require ?? needed(request, covered)).find((name) => !covered.includes(name));
-      if (missing !== undefined) throw new Error(`The signature must cover "${missing}".`);
-      if (covered.includes('content-digest')) checkDigest(request);
+      const covered = coverage(request, input[0]);
+      const missing = (required ?? needed(request, covered)).find((id) => !covered.has(id));
+      if (missing !== undefined) throw new Error(`The signature must cover ${missing}.`);
+      if (covered.has('"content-digest"')) checkDigest(request);
       return {
         signatures: [signature],
         content: signatureBase(request, input),
-        keyId: typeof keyid === 'string' ? keyid : undefined,
+        keyId: keyid,
         // `created` may be ahead by the tolerance, and stays fresh for as long again.
-        nonce: typeof nonce === 'string' ? { value: nonce, ttlMs: 2 * toleranceMs + 1000 } : undefined,
+        nonce: nonce === undefined ? undefined : { value: nonce, ttlMs: 2 * toleranceMs + 1000 },
       };
     },
 
     write(request, sign, keyId) {
       const digest: Record<string, string> = {};
-      if (request.body.length > 0) digest['content-digest'] = `sha-256=:${hash('sha256', request.body, 'base64')}:`;
+      if (request.body.length > 0 || required?.some((id) => id.startsWith('"content-digest"'))) {
+        digest['content-digest'] = `sha-256=:${hash('sha256', request.body, 'base64')}:`;
+      }
       const headers = { ...request.headers, ...digest };
       const described = ['content-digest', 'content-type', 'content-encoding'].filter((name) => name in headers);
-      const names = new Set(['@method', '@target-uri', ...described, ...(options.require ?? [])]);
+      const ids = new Set([...['@method', '@target-uri', ...described].map(quoted), ...(required ?? [])]);
       const parameters = {
         created: unixSeconds(),
         nonce: randomUUID(),
         alg: 'hmac-sha256',
         ...(keyId && { keyid: keyId }),
       };
-      const input: InnerList = [
-        [...names].map((name): Item => [name, new Map<string, string>()]),
-        new Map(Object.entries(parameters)),
-      ];
+      const input: InnerList = [[...ids].map((id) => parseItem(id)), new Map(Object.entries(parameters))];
       const label = options.label ?? 'sig1';
       const signature = sign(signatureBase({ ...request, headers }, input));
       return {
@@ -112,11 +122,32 @@ export function messageSignature(options: MessageSignatureOptions = {}): Signatu
   };
 }
 
+/** RFC 9421, 2.3. A nonce of another type must not pass for none, and go unremembered. */
+function parametersOf([, parameters]: InnerList): SignatureParameters {
+  for (const [name, value] of parameters) {
+    if (/^(created|expires)$/.test(name) && !Number.isInteger(value)) throw new Error(`${name} must be an integer.`);
+    if (/^(nonce|alg|keyid|tag)$/.test(name) && typeof value !== 'string') throw new Error(`${name} must be quoted.`);
+  }
+  return Object.fromEntries(parameters);
+}
+
+/** The components that are listed, and those that they protect as well. */
+function coverage(request: SignedRequest, components: readonly Item[]): Set<string> {
+  const ids = new Set(components.map((component) => serializeItem(component)));
+  for (const [name, parameters] of components) {
+    const key = parameters.get('key') as string | undefined;
+    // Of a field's members, only a digest that is checked stands for the whole.
+    if (key === undefined || (name === 'content-digest' && own(DIGESTS, key))) ids.add(serializeItem(name));
+  }
+  if (queryParameters(request).every(([name]) => ids.has(`"@query-param";name="${name}"`))) ids.add('"@query"');
+  return ids;
+}
+
 /** The target may be covered whole or in its parts. */
-function needed({ url, body }: SignedRequest, covered: readonly unknown[]): string[] {
-  const parts = covered.includes('@request-target') ? [] : ['@path', ...(url.includes('?') ? ['@query'] : [])];
-  const target = covered.includes('@target-uri') ? [] : ['@authority', ...parts];
-  return ['@method', ...target, ...(body.length > 0 ? ['content-digest'] : [])];
+function needed({ body }: SignedRequest, covered: ReadonlySet<string>): string[] {
+  const parts = covered.has('"@request-target"') ? [] : ['@path', '@query'];
+  const target = covered.has('"@target-uri"') ? [] : ['@authority', ...parts];
+  return ['@method', ...target, ...(body.length > 0 ? ['content-digest'] : [])].map(quoted);
 }
 
 function checkDigest(request: SignedRequest): void {
@@ -127,31 +158,4 @@ function checkDigest(request: SignedRequest): void {
     ([name, [bytes]]) => base64(bytes) === hash(own(DIGESTS, name)!, request.body, 'base64'),
   );
   if (digests.length === 0 || !isRight) throw new Error('Content-Digest is not the sha-256 or sha-512 of the body.');
-}
-
-/** RFC 9421, 2.5. */
-function signatureBase(request: SignedRequest, input: InnerList): string {
-  // Not through URL, which would resolve dot segments and change escapes.
-  const [, origin = '', path = '', query = ''] = /^(\w+:\/\/[^/?]*)([^?]*)(.*)$/.exec(request.url) ?? [];
-  const { host, protocol } = new URL(origin);
-  const derived = {
-    '@method': request.method,
-    '@target-uri': request.url,
-    '@authority': host,
-    '@scheme': protocol.slice(0, -1),
-    '@request-target': path + query,
-    '@path': path || '/',
-    '@query': query || '?',
-  };
-  const lines = input[0].map((item) => {
-    const [name, parameters] = item;
-    const value =
-      typeof name === 'string' && parameters.size === 0
-        ? own(name.startsWith('@') ? derived : request.headers, name)
-        : undefined;
-    if (value === undefined) throw new Error(`The component ${serializeItem(item)} is missing or not supported.`);
-    return `${serializeItem(item)}: ${value.trim()}`;
-  });
-  if (new Set(lines).size < lines.length) throw new Error('A component is covered twice.');
-  return [...lines, `"@signature-params": ${serializeInnerList(input)}`].join('\n');
 }

@@ -47,9 +47,11 @@ export function signRequest(options: SignRequestOptions): {
   const body = options.body === undefined ? undefined : Buffer.from(options.body);
   const method = options.method?.toUpperCase() ?? (body ? 'POST' : 'GET');
   const headers = Object.fromEntries(
-    Object.entries(options.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]),
+    Object.entries(options.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value.trim()]),
   );
   const url = Object.assign(new URL(options.url), { hash: '' });
+  // fetch() would not send a question mark with nothing after it.
+  if (url.search === '') url.search = '';
 
   const request = { method, url: url.href, headers, params, body: body ?? Buffer.alloc(0) };
   const parts = scheme.write(request, (content) => scheme.compute(content, secret), keyId);
