@@ -6,15 +6,38 @@ export const digest = (content: string | Uint8Array): string => hash('sha1', con
 
 const tagsIn = (header: string): string[] => header.match(/(?:W\/)?"[^"]*"/g) ?? [];
 const strong = (tag: string): string => tag.replace(/^W\//, '');
+const isAny = (header: string): boolean => header.trim() === '*';
 
-/** RFC 9110, 13.2.2. Unlike `req.fresh`, it ignores `Cache-Control: no-cache`, which fetch() adds by itself. */
-export function isNotModified({ headers }: Request, res: Response): boolean {
-  const { 'if-none-match': noneMatch, 'if-modified-since': since } = headers;
-  if (noneMatch !== undefined) {
-    const tag = strong(String(res.getHeader('ETag')));
-    return noneMatch.trim() === '*' || tagsIn(noneMatch).map(strong).includes(tag);
-  }
-  return since !== undefined && Date.parse(String(res.getHeader('Last-Modified'))) <= Date.parse(since);
+const GMT_DATE = /^[A-Z][a-z]{2,8}, \d\d?[ -][A-Z][a-z]{2}[ -]\d{2,4} \d\d:\d\d:\d\d GMT$/;
+const ASCTIME_DATE = /^[A-Z][a-z]{2} [A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d \d{4}$/;
+
+/** RFC 9110, 5.6.7. Anything else must be ignored, and gives `NaN`, which is neither before nor after any time. */
+function timeOf(date = ''): number {
+  if (ASCTIME_DATE.test(date)) return Date.parse(`${date} GMT`);
+  return GMT_DATE.test(date) ? Date.parse(date) : NaN;
+}
+
+/** Steps 1 and 2 of RFC 9110, 13.2.2. */
+function demandUnchanged({ headers }: Request, isCurrent: (tag: string) => boolean, lastModified = ''): void {
+  const { 'if-match': match, 'if-unmodified-since': since } = headers;
+  const hasChanged =
+    match === undefined
+      ? since !== undefined && Date.parse(lastModified) > timeOf(since)
+      : !isAny(match) && !tagsIn(match).some(isCurrent);
+  if (hasChanged) throw new ApiError(412, 'The record has changed since you fetched it.');
+}
+
+/**
+ * The preconditions of a GET or HEAD: whether to answer 304, or a thrown 412. Unlike `req.fresh`, it ignores
+ * `Cache-Control: no-cache`, which fetch() adds by itself.
+ */
+export function isNotModified(req: Request, res: Response): boolean {
+  const { 'if-none-match': noneMatch, 'if-modified-since': since } = req.headers;
+  const etag = String(res.getHeader('ETag'));
+  const lastModified = String(res.getHeader('Last-Modified'));
+  demandUnchanged(req, (tag) => tag === etag && tag === strong(tag), lastModified);
+  if (noneMatch !== undefined) return isAny(noneMatch) || tagsIn(noneMatch).map(strong).includes(strong(etag));
+  return since !== undefined && Date.parse(lastModified) <= timeOf(since);
 }
 
 /** The state of a record that a client's preconditions are about. */
@@ -24,16 +47,11 @@ export interface Validators {
 }
 
 /** Throws a 412 unless the record is as the client expects. A tag of any representation of the version will do. */
-export function checkPreconditions({ headers }: Request, current: Validators): void {
-  const { 'if-match': match, 'if-none-match': noneMatch, 'if-unmodified-since': since } = headers;
-  const names = (header: string, tags: string[]): boolean =>
-    header.trim() === '*' || tags.some((tag) => tag.startsWith(`"${current.version}.`));
-  const hasChanged =
-    match === undefined
-      ? Date.parse(current.lastModified ?? '') > Date.parse(since ?? '')
-      : !names(match, tagsIn(match));
-  if (hasChanged) throw new ApiError(412, 'The record has changed since you fetched it.');
-  if (noneMatch !== undefined && names(noneMatch, tagsIn(noneMatch).map(strong))) {
+export function checkPreconditions(req: Request, current: Validators): void {
+  const isCurrent = (tag: string): boolean => tag.startsWith(`"${current.version}.`);
+  demandUnchanged(req, isCurrent, current.lastModified);
+  const noneMatch = req.headers['if-none-match'];
+  if (noneMatch !== undefined && (isAny(noneMatch) || tagsIn(noneMatch).map(strong).some(isCurrent))) {
     throw new ApiError(412, 'The record matches If-None-Match.');
   }
 }
