@@ -2,10 +2,14 @@ import { checkOptions, is } from '../core/options.js';
 import type { AllowanceStore } from './allowances.js';
 import type { ClaimStore } from './claims.js';
 
-/** A node-redis or an ioredis client. */
+/** A client, pool, cluster or sentinel of node-redis, or a client or cluster of ioredis. */
 export type RedisClient =
-  | { readonly isReady: boolean; sendCommand(args: string[]): Promise<unknown> }
-  | { readonly status: string; call(command: string, ...args: string[]): Promise<unknown> };
+  | {
+      readonly isOpen: boolean;
+      readonly isReady?: boolean;
+      eval(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
+    }
+  | { readonly status: string; eval(script: string, keyCount: number, ...args: string[]): Promise<unknown> };
 
 export interface RedisStoreOptions {
   /** Starts every key. Default: `rest-stack:`. */
@@ -30,6 +34,9 @@ const CLAIM = `
   if not value then redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2]) end
   return value`;
 
+const REPLACE = `redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])`;
+const RELEASE = `redis.call('DEL', KEYS[1])`;
+
 /**
  * Allowances, nonces and idempotency records that several processes share, on the app's own client.
  *
@@ -38,23 +45,27 @@ const CLAIM = `
  */
 export function redisStore(client: RedisClient, options: RedisStoreOptions = {}): AllowanceStore & ClaimStore {
   checkOptions('redisStore', options, { prefix: is.string });
-  if (!is.object.test(client) || !('sendCommand' in client || 'call' in client)) {
+  if (!is.object.test(client) || !is.function.test((client as { eval?: unknown }).eval)) {
     throw new TypeError('redisStore: expected a node-redis or an ioredis client.');
   }
   const prefix = `${options.prefix ?? 'rest-stack:'}v1:`;
 
-  async function run(command: string, ...args: string[]): Promise<unknown> {
+  /** All are scripts, because `eval` is called alike on every kind of client, which routes and prefixes the key. */
+  async function run(script: string, key: string, ...values: (string | number)[]): Promise<string | undefined> {
     // A client would queue the command and run it after the outage, when its request is long refused.
-    if ('call' in client ? !['ready', 'wait'].includes(client.status) : !client.isReady)
-      throw new Error('Redis is not connected.');
-    return 'call' in client ? client.call(command, ...args) : client.sendCommand([command, ...args]);
+    const isReady = 'status' in client ? ['ready', 'wait'].includes(client.status) : (client.isReady ?? client.isOpen);
+    if (!isReady) throw new Error('Redis is not connected.');
+    const args = values.map(String);
+    const reply = await ('status' in client
+      ? client.eval(script, 1, prefix + key, ...args)
+      : client.eval(script, { keys: [prefix + key], arguments: args }));
+    // The app may have told its client to give Buffers.
+    return (reply as string | Buffer | null)?.toString();
   }
   return {
-    take: async (key, { limit, windowMs }, cost) =>
-      Number(await run('EVAL', TAKE, '1', prefix + key, String(limit), String(windowMs), String(cost))),
-    claim: async (key, value, ttlMs) =>
-      ((await run('EVAL', CLAIM, '1', prefix + key, value, String(ttlMs))) as string | null) ?? undefined,
-    replace: async (key, value, ttlMs) => void (await run('SET', prefix + key, value, 'PX', String(ttlMs))),
-    release: async (key) => void (await run('DEL', prefix + key)),
+    take: async (key, { limit, windowMs }, cost) => Number(await run(TAKE, key, limit, windowMs, cost)),
+    claim: (key, value, ttlMs) => run(CLAIM, key, value, ttlMs),
+    replace: async (key, value, ttlMs) => void (await run(REPLACE, key, value, ttlMs)),
+    release: async (key) => void (await run(RELEASE, key)),
   };
 }
