@@ -12,11 +12,19 @@ const REFUSED_VALUE = new Set<unknown>([
   10334, // BSONObjectTooLarge
 ]);
 
+// The codes that the driver retries, and the server's time-outs.
 const UNAVAILABLE_CODES = new Set<unknown>([
+  6, // HostUnreachable
+  7, // HostNotFound
   50, // MaxTimeMSExpired
+  64, // WriteConcernTimeout
+  89, // NetworkTimeout
   91, // ShutdownInProgress
+  133, // FailedToSatisfyReadPreference
+  134, // ReadConcernMajorityNotAvailableYet
   189, // PrimarySteppedDown
   262, // ExceededTimeLimit
+  9001, // SocketException
   10107, // NotWritablePrimary
   11600, // InterruptedAtShutdown
   11602, // InterruptedDueToReplStateChange
@@ -57,7 +65,8 @@ export function translated(mapping: Mapping, cause: unknown): unknown {
     return new ModelError('refusedValue', { cause });
   }
   const isDown = cause instanceof driver.MongoNetworkError || UNAVAILABLE_NAMES.has(cause.name);
-  if (isDown || UNAVAILABLE_CODES.has(code) || isTransient(mapping, cause)) {
+  const isOverloaded = cause instanceof driver.MongoError && cause.hasErrorLabel('SystemOverloadedError');
+  if (isDown || isOverloaded || UNAVAILABLE_CODES.has(code) || isTransient(mapping, cause)) {
     return new ModelError('unavailable', { cause });
   }
   // For a write, the driver wraps the server's answer in advice about retryable writes, which does not help.

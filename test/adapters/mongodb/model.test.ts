@@ -165,14 +165,15 @@ describe('mongoModel', () => {
   });
 
   describe('failures', () => {
-    for (const [code, kind] of [
+    for (const [code, kind, errorLabels] of [
       [121, 'refusedValue'],
-      [10107, 'unavailable'],
+      ...[6, 7, 64, 89, 133, 134, 9001, 10107].map((code) => [code, 'unavailable']),
+      [462, 'unavailable', ['SystemOverloadedError']],
       [13, undefined],
     ]) {
       it(`gives ${kind ?? 'the same error'} for the server's code ${code}`, async () => {
         const { model, collection } = setUp({});
-        const cause = new MongoServerError({ message: 'internal', code });
+        const cause = new MongoServerError({ message: 'internal', code, errorLabels });
         collection.deleteMany = () => Promise.reject(cause);
         const error = await failureOf(model.delete(EVERYTHING));
         if (kind) expect(error).to.include({ kind, cause });

@@ -1,9 +1,10 @@
 import { expect } from 'chai';
 import { CompiledQuery } from 'kysely';
+import { openDatabase } from '../../../lib/sql.js';
 import { contractSuite } from './contract.js';
 import { everyDialect } from './every-dialect.js';
 import { outages } from './outages.js';
-import { failureOf, idsOf, keysetOrder, scratchOpener, valuesOf, where } from './support.js';
+import { errorOf, failureOf, idsOf, keysetOrder, scratchOpener, valuesOf, where } from './support.js';
 
 /** An app's Kysely whose sessions have these settings. */
 const withSettings = (settings, pool) => ({
@@ -122,6 +123,37 @@ describe('MariaDB', () => {
       expect(await db.model('big').create({ v: 'a' })).to.deep.equal({ id: '9223372036854775809', v: 'a' });
       expect(db.model('made').fields.id.hasDefault).to.equal(false);
       expect(statements.join()).to.not.contain('returning');
+    });
+  });
+
+  describe('failures', () => {
+    it('is a duplicate when a cascade makes one', async () => {
+      const db = await open(`create table parents (id integer primary key, code integer, index (code));
+        create table children (code integer unique, foreign key (code) references parents (code) on update cascade);
+        insert into parents values (1, 1), (2, 2); insert into children values (1), (2)`);
+      expect(await failureOf(db.model('parents').update({ id: 1 }, { code: 2 }))).to.deep.equal(['duplicate']);
+    });
+
+    it('is unavailable when the session is read-only', async () => {
+      const db = await open('create table t (id counter)', withSettings('set session transaction read only'));
+      expect(await failureOf(db.model('t').create({}))).to.deep.equal(['unavailable']);
+    });
+
+    it('is unavailable when a table is full', async () => {
+      const db = await open(
+        'set max_heap_table_size = 16384; create table t (id counter, v char(255)) engine = memory',
+      );
+      const fill = async () => {
+        for (let count = 0; count < 1000; count++) await db.model('t').create({});
+      };
+      expect(await failureOf(fill())).to.deep.equal(['unavailable']);
+    });
+
+    it('refuses a URL that asks for TLS in words that the driver ignores', async () => {
+      const { url } = (await open('')).scratch;
+      for (const query of ['ssl-mode=REQUIRED', 'sslmode=verify-full', 'sslaccept=strict']) {
+        expect((await errorOf(openDatabase(`${url}?${query}`))).message).to.contain('?ssl={"rejectUnauthorized":true}');
+      }
     });
   });
 });

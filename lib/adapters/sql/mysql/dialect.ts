@@ -42,13 +42,13 @@ export const mysql: Dialect = {
 };
 
 const KINDS: readonly (readonly [Failure['kind'], RegExp])[] = [
-  ['duplicate', /^(1062|1586)$/],
+  ['duplicate', /^(1062|1586|1761|1762)$/],
   ['missingParent', /^(1216|1452)$/],
   ['stillReferenced', /^(1217|1451)$/],
   // A pattern, a packet, a value or a character that does not fit; no default; a trigger's `signal`; a check.
   ['refusedValue', /^(1139|1153|1265|1267|1270|1271|1364|1366|1369|1644|1906|3105|3819|3854|3988)$/],
-  // Too many connections, shutdown, locks and deadlocks, a standby, and statements that were stopped.
-  ['unavailable', /^(1020|1040|1053|1205|1213|1290|1317|1927|1969|3024|4031)$/],
+  // Too many connections, a full disk or table, shutdown, locks and deadlocks, a standby, and stopped statements.
+  ['unavailable', /^(1020|1021|1040|1053|1114|1205|1213|1290|1317|1792|1836|1927|1969|3024|4031)$/],
 ];
 
 const CONSTRAINT = /for key '(.*)'$|CONSTRAINT `((?:[^`]|``)*)`|^Check constraint '(.*)'/s;

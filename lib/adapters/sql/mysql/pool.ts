@@ -3,7 +3,14 @@ import type * as Mysql from 'mysql2';
 import { loadPeer } from '../../../core/peers.js';
 import { readyWithin, settledWithin, type Connection, type Pool, type PoolSettings, type Result } from '../pool.js';
 
+/** How hosting services and other clients ask for TLS in a URL. */
+const IGNORED_TLS = /[?&](ssl-?mode=(require|verify)|sslaccept=)/i;
+
 export function mysqlPool(uri: string, { timeoutMs, poolSize }: PoolSettings): Pool {
+  if (IGNORED_TLS.test(uri)) {
+    const fix = 'Write ?ssl={"rejectUnauthorized":true} in its place.';
+    throw new TypeError(`openDatabase: mysql2 would ignore the URL's SSL mode, and connect without TLS. ${fix}`);
+  }
   const mysql = loadPeer<typeof Mysql>('openDatabase on MySQL or MariaDB', 'mysql2');
   const options = { uri, connectTimeout: timeoutMs, supportBigNumbers: true, timezone: 'Z' };
   const pool = mysql.createPool({ ...options, connectionLimit: poolSize });
