@@ -11,7 +11,7 @@ import type { Definition } from '../resource/definition.js';
 import { saveRecords, type Submitted } from '../resource/save.js';
 import { declaredLinks, recordUrl } from '../resource/show.js';
 import { deleteRecord, inTransaction } from '../resource/store.js';
-import { viewOf, type View } from '../resource/view.js';
+import { demandAccess, viewOf, type View } from '../resource/view.js';
 import { recordAnswer, shape, validatorsOf } from './answers.js';
 import { bodyOf, findRecord, type Action, type Call } from './call.js';
 import { requestedSelection } from './spelling.js';
@@ -66,9 +66,15 @@ function save(req: Request, view: View, body: Submitted, stored: Row | undefined
 /** The record stays locked until the write ends, so nothing can come between the preconditions and the write. */
 export async function lockRecord(call: Call, view: View): Promise<Row> {
   const record = await findRecord(call, view, true);
-  if (call.options.requireIfMatch && call.req.headers['if-match'] === undefined) {
-    throw new ApiError(428, "Send the record's ETag in If-Match.");
+  try {
+    if (call.options.requireIfMatch && call.req.headers['if-match'] === undefined) {
+      throw new ApiError(428, "Send the record's ETag in If-Match.");
+    }
+    checkPreconditions(call.req, await validatorsOf(view, record));
+  } catch (error) {
+    // A refusal goes first (RFC 9110, 13.2.1), or a caller without access could test guesses at the record's version.
+    await demandAccess(view, record, view.context.action === 'update' ? {} : undefined);
+    throw error;
   }
-  checkPreconditions(call.req, await validatorsOf(view, record));
   return record;
 }

@@ -44,8 +44,8 @@ export function offerOf(all: readonly Format[], parameter: string | false): Offe
 
   function best(accept: string): Negotiation | false {
     const given = rangesIn(accept);
-    const formatOf = (type: unknown): Format | undefined =>
-      all.find(({ mediaTypes }) => mediaTypes.some((own) => own === type));
+    const formatOf = (type: string): Format | undefined =>
+      all.find(({ mediaTypes }) => mediaTypes.some((own) => own.toLowerCase() === type));
     const ranges = given.filter((range) => formatOf(range.type)?.traits?.takesParameters?.(range.parameters) ?? true);
     // JSON:API: a client whose every mention of the type has parameters that it rules out is refused.
     if (given.some(({ type }) => !ranges.some((range) => range.type === type))) return false;
@@ -58,9 +58,10 @@ export function offerOf(all: readonly Format[], parameter: string | false): Offe
 
     const rangeOf = (wanted: string): Range | undefined =>
       ranges.filter(({ type }) => type === wanted).sort((a, b) => b.q - a.q)[0];
-    const range = rangeOf(mediaType) ?? rangeOf(mediaType.replace(/\/.*/, '/*')) ?? rangeOf('*/*');
+    const lower = mediaType.toLowerCase();
+    const range = rangeOf(lower) ?? rangeOf(lower.replace(/\/.*/, '/*')) ?? rangeOf('*/*');
     return {
-      ...take(formatOf(mediaType)!),
+      ...take(formatOf(lower)!),
       mediaType,
       parameters: Object.freeze(range?.parameters ?? {}),
       isOpen: ranges.every(({ type }) => !formatOf(type)),

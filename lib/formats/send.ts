@@ -25,7 +25,7 @@ export async function send(req: Request, res: Response, given: Answer): Promise<
   const { traits } = format;
   const answer = traits?.adjust?.(given, req) ?? given;
   const { status, version } = answer;
-  if (answer.data === undefined || status === 204 || status === 304) {
+  if (answer.data === undefined || status === 204 || status === 205 || status === 304) {
     setHeaders(res, answer);
     return void res.end();
   }

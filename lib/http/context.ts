@@ -34,7 +34,7 @@ declare global {
 }
 
 /** @internal Outside a request, a callback that reads one fails with the reason, rather than act on a missing value. */
-export const NO_REQUEST = new Proxy({} as Request, {
+export const NO_REQUEST: Request = new Proxy({} as Request, {
   get() {
     throw new TypeError('A callback of a resource reads "req", but it was called outside a request.');
   },

@@ -76,6 +76,8 @@ export function contentNegotiator(options: ContentNegotiatorOptions = {}): Reque
       throw new ApiError(406, `${formatParam} must be one of: ${names.join(', ')}.`);
     }
     if (!accepted) {
+      // Its answer has no body.
+      if (req.method === 'OPTIONS') return req.negotiation;
       const offered = all.flatMap(({ mediaTypes }) => mediaTypes).join(', ');
       throw new ApiError(406, `None of the types in Accept is available as it is written. These are: ${offered}.`);
     }

@@ -2,7 +2,7 @@ import { pascalCase } from 'change-case';
 import type { JsonSchema } from '../core/json-schema.js';
 import { unusedName } from '../core/objects.js';
 
-type Section = 'schemas' | 'responses' | 'parameters' | 'headers' | 'securitySchemes';
+type Section = 'schemas' | 'responses' | 'headers' | 'securitySchemes';
 
 /** The named parts of a document. Only what is referred to gets in. */
 export class Components {

@@ -9,7 +9,7 @@ import { outlineOf } from './actions.js';
 import { errorContent, successContent } from './content.js';
 import { fieldSchema } from './field-schema.js';
 import type { Mount } from './mounts.js';
-import { listParameters, pageHeaders, pagingParameters, shapingParameters } from './parameters.js';
+import { isForJsonApi, listParameters, pageHeaders, pagingParameters, shapingParameters } from './parameters.js';
 import type { Catalogue } from './record-schemas.js';
 import { securityOf } from './security.js';
 
@@ -41,11 +41,14 @@ export function operationOf(
   const { summary, description, body, status, payload, refusals } = outlineOf(catalogue, output, resource, route, verb);
   const isPaged = payload?.kind === 'page' || (payload?.kind === 'linkage' && payload.relation.many);
   const isGuarded = !route.custom && (route.action === 'update' || route.action === 'delete');
-  const parameters = [
-    ...pathParameters.map((name) => pathParameter(catalogue, controller, name)),
+  const queries = [
     ...(payload && 'resource' in payload ? shapingParameters(catalogue, output, payload.resource) : []),
     ...(payload?.kind === 'page' ? listParameters(catalogue, output, payload.resource) : []),
-    ...(isPaged ? pagingParameters(catalogue, output, payload.kind === 'linkage') : []),
+    ...(isPaged ? pagingParameters(output, payload.kind === 'linkage') : []),
+  ];
+  const parameters = [
+    ...pathParameters.map((name) => pathParameter(catalogue, controller, name)),
+    ...queries.toSorted((a, b) => Number(isForJsonApi(a)) - Number(isForJsonApi(b))),
     ...(isGuarded
       ? [header('If-Match', "The record's ETag, to write only if it has not changed.", options.requireIfMatch)]
       : []),
@@ -60,7 +63,6 @@ export function operationOf(
     ...(payload?.kind === 'record' &&
       status === 201 && { Location: { description: "The record's URL.", schema: STRING } }),
   };
-  const always200 = output.envelope?.always200 && payload !== undefined;
   const failure = (name: string, mayListFaults: boolean): object =>
     components.shared('responses', pascalCase(name), {
       description: name,
@@ -80,7 +82,7 @@ export function operationOf(
   };
   const responses = {
     [status]: success,
-    ...(always200 && { 200: success }),
+    ...(output.envelope?.always200 && { 200: payload ? success : failure('Error', true) }),
     ...(route.custom && !route.custom.output && status === 200 && { 204: { description: statusText(204) } }),
     ...(verb === 'GET' && { 304: { description: statusText(304) } }),
     ...Object.fromEntries(statuses.map((each) => [each, failure(statusText(each), each === 422)])),

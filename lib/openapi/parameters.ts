@@ -7,9 +7,21 @@ import type { Definition } from '../resource/definition.js';
 import { fieldSchema } from './field-schema.js';
 import type { Catalogue } from './record-schemas.js';
 
-function query(name: string, description: string, schema: JsonSchema = STRING): object {
+interface Parameter {
+  readonly name: string;
+  readonly in: 'query';
+  readonly description: string;
+  readonly schema: JsonSchema;
+  readonly [keyword: string]: unknown;
+}
+
+const ONLY = 'JSON:API only. ';
+
+function query(name: string, description: string, schema: JsonSchema = STRING): Parameter {
   return { name, in: 'query', description, schema };
 }
+
+export const isForJsonApi = ({ description }: Parameter): boolean => description.startsWith(ONLY);
 
 const choices = (names: Iterable<string>): string => [...names].map((name) => `\`${name}\``).join(', ');
 
@@ -18,7 +30,7 @@ export function shapingParameters(
   { membersOf }: Catalogue,
   { settings: { params }, offer }: Output,
   resource: Definition,
-): object[] {
+): Parameter[] {
   const { shown, relations } = membersOf(resource, 'view');
   const names = offer.jsonApi?.namesOf(resource);
   const parameters = [query(params.fields, `The fields to show, joined with commas: ${choices(shown)}.`)];
@@ -31,37 +43,35 @@ export function shapingParameters(
     );
   }
   if (!names) return parameters;
-  parameters.push(query(`fields[${names.type}]`, 'JSON:API only: the fields to show.'));
+  parameters.push(query(`fields[${names.type}]`, `${ONLY}The fields to show.`));
   if (relations.size === 0 || params.expand === PARAMETERS.expand) return parameters;
   const spelled = [...relations.keys()].map((name) => names.spelled.get(name)!);
-  return [...parameters, query(PARAMETERS.expand, `JSON:API only: the relationships to include: ${choices(spelled)}.`)];
+  return [...parameters, query(PARAMETERS.expand, `${ONLY}The relationships to include: ${choices(spelled)}.`)];
 }
 
-export function pagingParameters(
-  { components }: Catalogue,
-  { settings, offer }: Output,
-  isJsonApiOnly: boolean,
-): object[] {
+export function pagingParameters({ settings, offer }: Output, isJsonApiOnly: boolean): Parameter[] {
   const { perPage, maxPerPage } = settings;
   const spellings = [...(isJsonApiOnly ? [] : [settings.params]), ...(offer.jsonApi ? [PARAMETERS] : [])];
   return spellings.flatMap((params) => {
-    const only = params === PARAMETERS ? ' JSON:API only.' : '';
-    const shared = (name: string, description: string, schema?: JsonSchema): object =>
-      components.shared('parameters', name.replace(/\[(\w+)\]/, '-$1'), query(name, description + only, schema));
+    const only = params === PARAMETERS ? ONLY : '';
     // The defaults are not in the schemas, or Swagger UI would send both spellings at once.
     return [
-      shared(params.page, 'The page, from 1.', { type: 'integer', minimum: 1 }),
-      shared(params.perPage, `The size of a page. Default: ${perPage}.`, {
+      query(params.page, `${only}The page, from 1.`, { type: 'integer', minimum: 1 }),
+      query(params.perPage, `${only}The size of a page. Default: ${perPage}.`, {
         type: 'integer',
         minimum: 1,
         maximum: maxPerPage,
       }),
-      shared(params.cursor, 'Pages by cursor instead: empty at first, then as the `next` link has it.'),
+      query(params.cursor, `${only}Pages by cursor instead: empty at first, then as the next link has it.`),
     ];
   });
 }
 
-export function listParameters(catalogue: Catalogue, { settings: { params } }: Output, resource: Definition): object[] {
+export function listParameters(
+  catalogue: Catalogue,
+  { settings: { params } }: Output,
+  resource: Definition,
+): Parameter[] {
   const comparable = [...catalogue.membersOf(resource, 'view').fields].filter(([, field]) => isComparable(field));
   const filter = catalogue.components.schema(`${resource.name} filter`, resource, () => {
     const fields = comparable.map(([name, field]) => [name, comparisonSchema(catalogue, field)] as const);

@@ -56,6 +56,7 @@ export function readDraft(view: View, input: Row, stored: Row | undefined, fixed
 
 export function readInput(field: Field, given: unknown, textual: boolean): unknown {
   if (given === null) return null;
+  if (textual && given === '' && field.values?.includes('') === false) return null;
   if (!textual || typeof given !== 'string' || field.type === 'string' || field.type === 'scalar') {
     return readValue(field, given);
   }

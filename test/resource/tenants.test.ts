@@ -3,8 +3,10 @@ import { expect } from 'chai';
 import express from 'express';
 import fc from 'fast-check';
 import request from 'supertest';
-import { restApi } from '../../lib/index.js';
+import { contentNegotiator, restApi } from '../../lib/index.js';
+import { kebabCase } from 'change-case';
 import { database } from '../support/blog.js';
+import { ALL_FORMATS } from '../support/formats.js';
 
 // Tenant 1 sends the same requests to two worlds that differ only in what it must not learn: the rows of tenant 2,
 // and a hidden field. Any difference in the answers is a leak.
@@ -31,7 +33,11 @@ async function world(rows) {
     note_labels: { scope: () => ({ 'note.folder.tenant': 1 }) },
   };
   // A shared label cannot be deleted while anybody uses it, which no rule can hide.
-  const options = { baseUrl: 'http://api.example', overrides: { labels: { except: ['delete'] } } };
+  const options = {
+    baseUrl: 'http://api.example',
+    contentNegotiator: contentNegotiator({ formats: ALL_FORMATS }),
+    overrides: { labels: { except: ['delete'] } },
+  };
   const server = createServer(express().use(restApi(db.resources(tables, { writable: true }), options)));
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   return { db, server };
@@ -89,7 +95,8 @@ function queryFor(name) {
         fc.constant(null),
         pathFrom(name, 1).map((path) => `fields=${dotted(path)}`),
       ),
-      fc.constantFrom(null, 'per-page=1', 'cursor=&per-page=1', '_format=xml'),
+      fc.constantFrom(null, 'per-page=1', 'cursor=&per-page=1'),
+      fc.constantFrom('json', 'xml', 'hal', 'html', 'csv').map((format) => `_format=${format}`),
     )
     .map((parts) => parts.filter(Boolean).join('&'));
 }
@@ -124,6 +131,40 @@ const requests = fc.oneof(
   }),
 );
 
+const jsonApiRequests = fc.oneof(
+  ...Object.keys(SHAPES).flatMap((name) => {
+    const idOf = (type) => (type === 'note-labels' ? fc.tuple(id, id) : id).map(String);
+    const include = pathFrom(name, 3).map(
+      ([relations]) => `include=${relations.map((each) => kebabCase(each)).join('.')}`,
+    );
+    const call = (verb, path, body, query = fc.constant('')) =>
+      fc.record({
+        verb: fc.constant(verb),
+        path,
+        body,
+        query: query.map((text) => `${text}&_format=jsonapi`),
+        type: fc.constant('application/vnd.api+json'),
+      });
+    const none = fc.constant(undefined);
+    return relationsOf(name).flatMap(([relation, type]) => {
+      const identifier = idOf(type).map((id) => ({ type, id }));
+      const linkage = (relation.endsWith('s') ? fc.array(identifier, { maxLength: 2 }) : identifier).map((data) => ({
+        data,
+      }));
+      const path = idOf(name).map((key) => `/${name}/${key}/relationships/${kebabCase(relation)}`);
+      const document = linkage.map((value) => ({
+        data: { type: name, relationships: { [kebabCase(relation)]: value } },
+      }));
+      return [
+        call('get', fc.constant(`/${name}`), none, include),
+        call('get', path, none),
+        call('post', fc.constant(`/${name}`), document, include),
+        ...['patch', 'post', 'delete'].map((verb) => call(verb, path, linkage)),
+      ];
+    });
+  }),
+);
+
 describe('two tenants', () => {
   it("learn nothing of each other's rows or a hidden field, and change neither", async () => {
     const [crowded, alone] = [await world(THEIRS + mine('a', 'b')), await world(mine('b', 'a'))];
@@ -139,12 +180,14 @@ describe('two tenants', () => {
     const statuses = new Set();
     try {
       // Deletes come last: once a table's highest key is gone, new keys would differ between the worlds.
-      const calls = fc.sample(requests, { seed: 20261217, numRuns: 800 });
+      const calls = fc.sample(fc.oneof(requests, jsonApiRequests), { seed: 20261217, numRuns: 1200 });
       for (const call of calls.toSorted((a, b) => (a.verb === 'delete') - (b.verb === 'delete'))) {
         const [seen, expected] = await Promise.all(
           [crowded, alone].map(async ({ server }) => {
             const api = request(server);
-            const { status, text, headers } = await api[call.verb](`${call.path}?${call.query}`).send(call.body);
+            const { status, text, headers } = await api[call.verb](`${call.path}?${call.query}`)
+              .type(call.type ?? 'json')
+              .send(call.body);
             return { status, text, headers: { ...headers, date: '' } };
           }),
         );

@@ -13,7 +13,7 @@ import type { PageLinks } from '../page-links.js';
 import type { Records } from '../traits.js';
 import { enteredValues, recordForm } from './form.js';
 import { link, markup, type Content, type Markup } from './markup.js';
-import { dataTable, recordsTable, recordTable, type Sorter } from './tables.js';
+import { dataTable, expansionTables, recordsTable, recordTable, type Sorter } from './tables.js';
 
 /** What the built-in page shows of an answer. */
 export interface PageContent {
@@ -23,6 +23,7 @@ export interface PageContent {
   readonly main: Content;
 }
 
+const EMPTY = markup`<p class="card soft">No records.</p>`;
 const card = (content: Content): Markup => markup`<div class="card" tabindex="0">${content}</div>`;
 const heading = (title: string, note?: string | false): Markup =>
   markup`<h1>${title}${note && markup` <span class="soft">${note}</span>`}</h1>`;
@@ -66,8 +67,16 @@ function recordContent(shown: Shown): PageContent {
       name === 'self' ? [] : link(href, name),
     ),
   ];
+  const expansions = expansionTables(shown).map(([name, table]) => [
+    markup`<h2>${name}</h2>`,
+    table ? card(table) : EMPTY,
+  ]);
   const related = links.length > 0 && markup`<h2>Related</h2><nav class="chips" aria-label="Related">${links}</nav>`;
-  return { title, trail: [collectionLink(view)], main: [heading(title), card(recordTable(shown)), related] };
+  return {
+    title,
+    trail: [collectionLink(view)],
+    main: [heading(title), card(recordTable(shown)), expansions, related],
+  };
 }
 
 async function listContent(
@@ -91,9 +100,7 @@ async function listContent(
       : [],
     main: [
       heading(title, total !== undefined && `${total.toLocaleString('en')} ${total === 1 ? 'record' : 'records'}`),
-      shown.length > 0
-        ? card(recordsTable(selection, shown, req && page && sorter(req, page)))
-        : markup`<p class="card soft">No records.</p>`,
+      shown.length > 0 ? card(recordsTable(selection, shown, req && page && sorter(req, page))) : EMPTY,
       page && pager(page, links!),
       form && markup`<details class="card"><summary>New record</summary>${form}</details>`,
     ],

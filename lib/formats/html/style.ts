@@ -33,6 +33,8 @@ th[aria-sort=ascending] a::after { content: ' \\25B4' }
 th[aria-sort=descending] a::after { content: ' \\25BE' }
 td { white-space: pre }
 td.long { min-width: 14em; white-space: pre-wrap; overflow-wrap: anywhere }
+@media (max-width: 700px) { table:not(.fields) td.long { max-width: 16em; overflow: hidden; white-space: nowrap;
+  text-overflow: ellipsis } }
 .number { text-align: right; font-variant-numeric: tabular-nums }
 .fields > tbody > tr > th { width: 1% }
 .fields > tbody > tr > td { min-width: 0; text-align: left; white-space: pre-wrap }

@@ -8,6 +8,7 @@ import { link, markup, type Content, type Markup } from './markup.js';
 export type Sorter = (field: string) => { readonly url: string; readonly now: 'ascending' | 'descending' | undefined };
 
 const NULL = markup`<span class="soft">null</span>`;
+const NONE = markup`<span class="soft">none</span>`;
 const isNumber = (field: Field | undefined): boolean => ['integer', 'decimal', 'float'].includes(field?.type ?? '');
 
 function text(value: unknown): Content {
@@ -36,27 +37,37 @@ function ownLinkField({ view: { resource, members }, fields }: Selection): strin
   return resource.model.key.find((name) => fields.includes(name) && !parents.some(({ on }) => on[0]![0] === name));
 }
 
-/** A cell for each field and each expansion, with their names. */
-function cellsOf(shown: Shown, linksToItself: boolean): [string, Markup][] {
-  const { selection, data, related } = shown;
+/** A cell for each field, with its name. */
+function fieldCells(shown: Shown, linksToItself: boolean): [string, Markup][] {
+  const { selection, data } = shown;
   const urls = new Map(
     relationUrls(shown).flatMap(([{ kind, on }, url]) => (kind === 'belongsTo' ? [[on[0]![0], url]] : [])),
   );
   const own = linksToItself ? ownLinkField(selection) : undefined;
-  const fields = selection.fields.map((name): [string, Markup] => {
+  return selection.fields.map((name) => {
     const content = link(name === own ? selfUrl(shown) : urls.get(name), text(data[name]));
     return [name, cell(content, data[name], isNumber(selection.view.members.fields.get(name)))];
   });
-  const expansions = selection.expand.map(({ relation, selection: nested }, position): [string, Markup] => {
-    const group = related[position]!;
-    const content = relation.many ? recordsTable(nested, group) : group[0] ? recordTable(group[0], true) : NULL;
-    return [relation.name, markup`<td>${content}</td>`];
-  });
-  return [...fields, ...expansions];
 }
 
-export function recordTable(shown: Shown, linksToItself = false): Markup {
-  return fieldTable(cellsOf(shown, linksToItself));
+/** A table for each expanded relation, with its name. `undefined` for one that holds nothing. */
+export function expansionTables({ selection, related }: Shown): [string, Markup | undefined][] {
+  return selection.expand.map(({ relation, selection: nested }, position) => {
+    const group = related[position]!;
+    return [relation.name, group[0] && (relation.many ? recordsTable(nested, group) : fieldTable(cellsOf(group[0])))];
+  });
+}
+
+function cellsOf(shown: Shown): [string, Markup][] {
+  const expansions = expansionTables(shown).map(([name, table]): [string, Markup] => [
+    name,
+    markup`<td>${table ?? NONE}</td>`,
+  ]);
+  return [...fieldCells(shown, true), ...expansions];
+}
+
+export function recordTable(shown: Shown): Markup {
+  return fieldTable(fieldCells(shown, false));
 }
 
 export function recordsTable(selection: Selection, records: readonly Shown[], sorter?: Sorter): Markup {
@@ -69,7 +80,7 @@ export function recordsTable(selection: Selection, records: readonly Shown[], so
   });
   const rows = records.map((shown) => [
     hasLinkColumn && markup`<td>${link(selfUrl(shown), 'Open')}</td>`,
-    cellsOf(shown, true).map(([, content]) => content),
+    cellsOf(shown).map(([, content]) => content),
   ]);
   return listTable([hasLinkColumn && markup`<td></td>`, heads], rows);
 }

@@ -42,6 +42,7 @@ export function authenticator(options: AuthenticatorOptions): RequestHandler {
   const { methods, optional = false } = options;
   methods.forEach(checkMethod);
   const challenges = challengesOf(methods);
+  const afterFailure = new Map(methods.map((method) => [method, challengesOf(methods, method)]));
   const throttled = options.throttle && throttle(options.throttle);
   const isOptional = (action: string | undefined): boolean =>
     typeof optional === 'boolean' ? optional : action !== undefined && optional.includes(action);
@@ -57,11 +58,14 @@ export function authenticator(options: AuthenticatorOptions): RequestHandler {
       const given = method.credentials(context);
       const credentials = typeof given === 'object' ? await given : given;
       if (credentials === undefined || credentials === null) continue;
+      // Noted first, because a lookup may refuse by throwing a 401.
+      rememberChallenges(context.req, afterFailure.get(method)!);
       const identity = throttled
         ? await throttled(context.req, async () => toIdentity(await lookUp(method, credentials, context)))
         : toIdentity(await lookUp(method, credentials, context));
-      if (identity) noteMethod(context.req, res, method);
-      else rememberChallenges(context.req, challengesOf(methods, method));
+      if (!identity) return undefined;
+      rememberChallenges(context.req, challenges);
+      noteMethod(context.req, res, method);
       return identity;
     }
     return undefined;

@@ -87,7 +87,7 @@ export function signatureCheck(options: SignatureCheckOptions): RequestHandler {
     const body = await (scheme.wireBody ? wireBytes(req) : bodyBytes(req));
     if (!body) throw new ApiError(500, BYTES_GONE);
     const { path, search } = requestTarget(req);
-    const url = `${baseUrl ?? rootUrl(req)}${path}${search && '?'}${search}`;
+    const url = `${baseUrl ?? rootUrl(req)}${path}${req.originalUrl.includes('?') ? '?' : ''}${search}`;
 
     let claim: SignatureClaim;
     try {

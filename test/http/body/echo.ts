@@ -20,11 +20,11 @@ export function multipart(...parts) {
 }
 
 /** A client of an app that calls `readBody`. It sees the result itself, not a JSON copy. */
-export function bodyReader(express, { before = [], limits, parserFor } = {}) {
+export function bodyReader(express, { before = [], limits, formats } = {}) {
   let outcome;
   const app = express().use(...before, async (req, res) => {
     stateOf(req).limits = { ...DEFAULT_LIMITS, ...limits };
-    outcome = await readBody(req, parserFor).then(
+    outcome = await readBody(req, formats).then(
       (body) => ({ body }),
       (error) => ({ error }),
     );

@@ -48,7 +48,8 @@ describe('readBody', () => {
           throw new ApiError(422, 'No header row.');
         },
       };
-      const own = bodyReader(express, { parserFor: (type) => parsers[type] });
+      const formats = Object.entries(parsers).map(([type, parse]) => ({ mediaTypes: [type], parse }));
+      const own = bodyReader(express, { formats });
       await own.reads('text/csv; charset=latin1', latin1('é,b'), ['é', 'b']);
       await own.refuses('text/strict', 'x', 422, 'No header row.');
       expect((await own.send('text/broken', 'x')).error.message).to.equal('The body is not valid text/broken.');

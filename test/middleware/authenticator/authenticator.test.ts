@@ -107,7 +107,7 @@ onEachExpress('authenticator', (express) => {
     it('may throw a 401 of its own, which gets the challenges', () =>
       ask(() => Promise.reject(new ApiError(401, 'Expired.')))
         .expect(401, { message: 'Expired.' })
-        .expect('WWW-Authenticate', 'Bearer realm="api"'));
+        .expect('WWW-Authenticate', 'Bearer realm="api", error="invalid_token"'));
   });
 
   describe('after another has set the identity', () => {

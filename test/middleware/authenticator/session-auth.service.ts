@@ -1,11 +1,9 @@
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { expect } from 'chai';
 import express from 'express';
 import session from 'express-session';
-import { chromium } from 'playwright-core';
 import { authenticator, sessionAuth } from '../../../lib/index.js';
+import { launchChromium } from '../../support/browser.js';
 import { guarded } from '../../support/guarded.js';
 
 describe('sessionAuth in Chromium', function () {
@@ -43,8 +41,7 @@ describe('sessionAuth in Chromium', function () {
     reached = site.reached;
     shop = await listen(site.app);
 
-    const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
-    browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync) });
+    browser = await launchChromium();
     page = await browser.newPage();
     await page.goto(`${shop}/login`);
   });
