@@ -25,7 +25,7 @@ const upward = (layer) => ({
 const sibling = (regex) => ({ regex, message: 'A middleware works alone, so it imports no other.' });
 
 export default defineConfig(
-  { ignores: ['dist', '.examples', '**/node_modules'] },
+  { ignores: ['dist', 'bench/build', '.examples', '**/node_modules'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

@@ -1,0 +1,40 @@
+import { execFile, spawnSync } from 'node:child_process';
+import { promisify } from 'node:util';
+import type { Call } from './call.js';
+import { benchFile, interruption, pinned } from './processes.js';
+
+export interface Sample {
+  readonly perSecond: number;
+  readonly p99Ms: number;
+}
+
+type Summary = Record<'requests' | 'durationUs' | 'p99Us' | 'refused' | 'socketErrors', number>;
+
+export const CONNECTIONS = 16;
+
+export function requireWrk(): void {
+  if (spawnSync('wrk', ['--version']).error) {
+    throw new Error('The benchmark needs wrk on the PATH. Install it with: apt install wrk, or brew install wrk');
+  }
+}
+
+/** Repeats one call for some seconds. A single failed request fails the run, since errors are often fast. */
+export async function load(url: string, { path, headers = {}, body }: Call, seconds: number): Promise<Sample> {
+  const command = pinned('load', 'wrk', [
+    '--threads=1',
+    `--connections=${CONNECTIONS}`,
+    `--duration=${seconds}s`,
+    '--timeout=10s',
+    `--script=${benchFile('harness/wrk.lua')}`,
+    ...Object.entries(headers).map(([name, value]) => `--header=${name}: ${value}`),
+    url + path,
+    ...(body ? ['--', body] : []),
+  ]);
+  const { stdout } = await promisify(execFile)(...command, { signal: interruption });
+  const summary = JSON.parse(stdout.trim().split('\n').at(-1)!) as Summary;
+  const { requests, refused, socketErrors } = summary;
+  if (requests === 0 || refused > 0 || socketErrors > 0) {
+    throw new Error(`${path}: ${requests} answers, ${refused} of them not 2xx, and ${socketErrors} socket errors.`);
+  }
+  return { perSecond: requests / (summary.durationUs / 1e6), p99Ms: summary.p99Us / 1000 };
+}
