@@ -11,8 +11,8 @@ interface Parameter {
   readonly name: string;
   readonly in: 'query';
   readonly description: string;
-  readonly schema: JsonSchema;
-  readonly [keyword: string]: unknown;
+  readonly schema?: JsonSchema;
+  readonly content?: object;
 }
 
 const ONLY = 'JSON:API only. ';
@@ -84,22 +84,23 @@ export function listParameters(
   return [
     query(params.sort, `The order, joined with commas and descending after a minus: ${sortable}.`),
     {
-      ...query(params.filter, `${how}. The whole filter may also be one JSON value.`, filter),
-      style: 'deepObject',
-      explode: true,
-      example: {},
+      name: params.filter,
+      in: 'query',
+      description: `As JSON, such as \`{"field": {"gte": 5}}\`. Brackets work too: ${how}.`,
+      // Not `deepObject`, which OpenAPI defines for one level alone.
+      content: { 'application/json': { schema: filter, example: {} } },
     },
   ];
 }
 
 function comparisonSchema({ components }: Catalogue, { type }: Field): JsonSchema {
   return components.schema(`${type} comparison`, type, () => {
-    const value = { type: fieldSchema({ type }, true).type };
+    const value = { type: fieldSchema({ type, nullable: true }, true).type };
     const operators = OPERATORS.filter((operator) => operator !== 'like' || type === 'string' || type === 'scalar');
     const operands = operators.map(
       (operator) => [operator, operator.endsWith('in') ? listSchema(value) : value] as const,
     );
-    return { anyOf: [value, { const: 'NULL' }, objectSchema(Object.fromEntries(operands), [])] };
+    return { anyOf: [value, objectSchema(Object.fromEntries(operands), [])] };
   });
 }
 

@@ -39,15 +39,13 @@ describe('problem details', () => {
       posts: { checkAccess },
       api: { responseEnvelope: responseEnvelope('code-msg', { always200: true }) },
     });
-    await api
-      .get('/posts')
-      .expect(409, {
-        type: 'https://example.com/errors/2001',
-        title: 'Conflict',
-        status: 409,
-        detail: 'Sold out.',
-        code: 2001,
-      });
+    await api.get('/posts').expect(409, {
+      type: 'https://example.com/errors/2001',
+      title: 'Conflict',
+      status: 409,
+      detail: 'Sold out.',
+      code: 2001,
+    });
   });
 
   it("apply to an existing handler's errors", async () => {

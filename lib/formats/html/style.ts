@@ -29,8 +29,8 @@ thead th, table > tbody:first-child > tr:first-child > * { border-top: 0 }
 th { color: var(--soft); font-weight: 600; white-space: nowrap }
 th a { color: inherit }
 th[aria-sort] { color: var(--ink) }
-th[aria-sort=ascending] a::after { content: ' \\25B4' }
-th[aria-sort=descending] a::after { content: ' \\25BE' }
+th[aria-sort=ascending] a::after { content: ' \\25B4' / '' }
+th[aria-sort=descending] a::after { content: ' \\25BE' / '' }
 td { white-space: pre }
 td.long { min-width: 14em; white-space: pre-wrap; overflow-wrap: anywhere }
 @media (max-width: 700px) { table:not(.fields) td.long { max-width: 16em; overflow: hidden; white-space: nowrap;
