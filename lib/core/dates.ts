@@ -3,6 +3,20 @@ const CLOCK = String.raw`(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?`;
 const ZONE = String.raw`(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)`;
 const MOMENT = new RegExp(`^${DAY}(?:[T ]${CLOCK} ?${ZONE}?)?$`, 'i');
 const TIME = new RegExp(`^${CLOCK}$`);
+const ZONED_DAY = new RegExp(String.raw`^(\d{4}-\d\d-\d\d)(Z|[+-]\d\d:\d\d)$`);
+
+const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
+const MONTH = `(?<month>${MONTHS.join('|')})`;
+const YEAR_AND_TIME = String.raw`(?<year>\d{4}) (?<time>[\d:]{8})`;
+/** As in HTTP and mail, and as JavaScript's `String(date)`, which jQuery and `FormData` send. */
+const IN_ENGLISH = [
+  String.raw`^(?:\w{3}, )?(?<day>\d\d?) ${MONTH} ${YEAR_AND_TIME} (?<zone>GMT|UTC|[+-]\d{4})$`,
+  String.raw`^\w{3} ${MONTH} (?<day>\d\d) ${YEAR_AND_TIME} GMT(?<zone>[+-]\d{4})(?: \([^()]+\))?$`,
+].map((pattern) => new RegExp(pattern));
+/** Windows PowerShell and older .NET. The milliseconds are UTC, whatever offset follows. */
+const MICROSOFT = /^\/Date\((-?\d{1,15})(?:[+-]\d{4})?\)\/$/;
+/** Java's `ZonedDateTime` and RFC 9557, in which the offset already fixes the instant. */
+const WITH_ZONE_NAME = /^(.+(?:Z|[+-]\d\d:\d\d))\[[\w/+-]+\]$/;
 
 /** A date and time as it was written. Nothing here depends on the server's time zone. */
 export interface Moment {
@@ -21,6 +35,21 @@ export function parseMoment(text: string): Moment | undefined {
   const offset = zoneOffset(zone);
   if (!isCalendarDay(Number(year), Number(month), Number(day)) || !time || offset === undefined) return undefined;
   return { date: `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`, time, offset };
+}
+
+/** Reads XML Schema's date with a zone, as JAXB writes it. */
+export function parseDay(text: string): Moment | undefined {
+  const match = ZONED_DAY.exec(text);
+  return match ? parseMoment(`${match[1]}T00:00${match[2]}`) : undefined;
+}
+
+/** Reads the other ways in which programs write an instant. Each has its zone, so none is ambiguous. */
+export function parseInstant(text: string): Moment | undefined {
+  const milliseconds = MICROSOFT.exec(text)?.[1];
+  if (milliseconds) return parseMoment(new Date(Number(milliseconds)).toISOString());
+  const parts = IN_ENGLISH.map((pattern) => pattern.exec(text)?.groups).find(Boolean);
+  if (!parts) return parseMoment(WITH_ZONE_NAME.exec(text)?.[1] ?? '');
+  return parseMoment(`${parts.year}-${MONTHS.indexOf(parts.month!) + 1}-${parts.day}T${parts.time}${parts.zone}`);
 }
 
 export function parseTime(text: string): string | undefined {

@@ -1,4 +1,4 @@
-import { isInteger, isSafeNumber, LosslessNumber, parse } from 'lossless-json';
+import { isInteger, isSafeNumber, LosslessNumber } from 'lossless-json';
 import { isList, isPlainObject } from './objects.js';
 
 /** A JSON number with more digits than a JavaScript number holds. `value` is its text. */
@@ -6,25 +6,56 @@ export { LosslessNumber as LongNumber };
 
 /** A value that starts with 16 digits or has an exponent. A false match inside a string only costs time. */
 const MAY_HOLD_LONG_NUMBER = /(?:^|[:,[])\s*-?\d(?:[\d.]{15}|[\d.]*e)/i;
+/** Such a number, and what it takes to tell whether it stands in a string. */
+const TOKEN = /\\.|"|-?\d(?:[\d.]{15}|[\d.]*e)[\d.e+-]*/gi;
 
 /** `JSON.parse`, except that a number which would lose digits becomes a `LongNumber`. */
 export function parseJson(text: string): unknown {
-  // Always run, so that what is valid and the message for what is not do not depend on the numbers.
   const value: unknown = JSON.parse(text);
   if (!MAY_HOLD_LONG_NUMBER.test(text)) return value;
-  return parse(text, null, {
-    parseNumber: (digits) => (isSafeNumber(digits) ? Number(digits) : new LosslessNumber(digits)),
-    onDuplicateKey: ({ newValue }) => newValue,
+  // The parser of lossless-json is not used, because its result takes three times the memory.
+  let isInString = false;
+  const quoted = text.replace(TOKEN, (token) => {
+    if (token === '"') isInString = !isInString;
+    return token === '"' || isInString || isSafeNumber(token) ? token : `"${token}"`;
   });
+  return quoted.length === text.length ? value : withLongNumbers(value, JSON.parse(quoted));
+}
+
+/** `twin` is the same value with each long number as a string. */
+function withLongNumbers(value: unknown, twin: unknown): unknown {
+  if (typeof value === 'number' && typeof twin === 'string') return new LosslessNumber(twin);
+  if (typeof value !== 'object' || value === null) return value;
+  const [members, twins] = [value as Record<string, unknown>, twin as Record<string, unknown>];
+  for (const key of isList(value) ? value.keys() : Object.keys(value)) {
+    members[key] = withLongNumbers(members[key], twins[key]);
+  }
+  return value;
 }
 
 /** Replaces each `LongNumber`: an integer or one out of range by its text, any other by the nearest number. */
 export function withoutLongNumbers(value: unknown): unknown {
-  if (value instanceof LosslessNumber) {
-    const nearest = Number(value.value);
-    return isInteger(value.value) || !Number.isFinite(nearest) ? value.value : nearest;
-  }
-  if (isList(value)) return value.map(withoutLongNumbers);
-  if (!isPlainObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, withoutLongNumbers(member)]));
+  return mapJson(value, (part) => (part instanceof LosslessNumber ? (nearestNumber(part) ?? part.value) : part));
 }
+
+/** `undefined` for an integer, of which every digit counts, and for a number out of range. */
+export function nearestNumber({ value }: LosslessNumber): number | undefined {
+  const nearest = Number(value);
+  return isInteger(value) || !Number.isFinite(nearest) ? undefined : nearest;
+}
+
+/** Passes a value and all in it through `replace`, outside first. Only what holds a replaced part is copied. */
+export function mapJson(input: unknown, replace: (part: unknown) => unknown): unknown {
+  const value = replace(input);
+  const members = isList(value) ? value : isPlainObject(value) ? Object.values(value) : [];
+  let copy: unknown[] | undefined;
+  for (let position = 0; position < members.length; position++) {
+    const member = mapJson(members[position], replace);
+    if (!Object.is(member, members[position])) (copy ??= [...members])[position] = member;
+  }
+  if (!copy) return value;
+  return isList(value) ? copy : Object.fromEntries(Object.keys(value!).map((name, at) => [name, copy[at]]));
+}
+
+/** The indexes of a form's lists whose gaps were closed. Where any value fits, `a[2024]=x` means a name. */
+export const writtenIndexes = new WeakMap<readonly unknown[], readonly string[]>();

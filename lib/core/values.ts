@@ -1,6 +1,7 @@
-import { inUtc, parseMoment, parseTime, type Moment } from './dates.js';
+import { inUtc, parseDay, parseInstant, parseMoment, parseTime, type Moment } from './dates.js';
+import { quote } from './errors.js';
 import type { Field, FieldType } from './field.js';
-import { LongNumber, withoutLongNumbers } from './json.js';
+import { LongNumber, mapJson, nearestNumber, withoutLongNumbers, writtenIndexes } from './json.js';
 import { decimalDigits, wireDecimal, wireInteger, type DecimalDigits } from './numbers.js';
 import { isList } from './objects.js';
 
@@ -19,8 +20,10 @@ const BOOLEANS = new Map([
   ...['false', '0', 'off', 'no', 'f', 'n'].map((word) => [word, false] as const),
 ]);
 const UUID = /^([\da-f]{8})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{12})$/;
-/** In much of the world, 1.000 is a thousand. */
-const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.000$/;
+/** In much of the world, 1.500 is fifteen hundred. Without the last zero, it has too many digits to be misread. */
+const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d\d0$/;
+/** An offset whose plus sign was not escaped in a URL or form. */
+const LOST_PLUS = /:\d\d(?:[.,]\d+)? {1,2}\d\d(?::?\d\d)?$/;
 const ROUNDED = new Invalid('is too large to be exact as a JSON number here. Send it as a string');
 
 const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
@@ -41,7 +44,11 @@ const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
 
   decimal(input, { scale }) {
     if (Number.isInteger(input) && !Number.isSafeInteger(input)) return ROUNDED;
-    const digits = exactDigits(spelling(input));
+    const text = spelling(input);
+    if (scale !== undefined && scale < 3 && MAYBE_THOUSANDS.test(text)) {
+      return new Invalid(`must have at most ${scale} digits after the point, and no thousands separator`);
+    }
+    const digits = exactDigits(text);
     return digits ? wireDecimal(digits, scale) : new Invalid('must be a number, such as 1234.5');
   },
 
@@ -51,10 +58,14 @@ const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
     return Number.isFinite(number) ? number : new Invalid('must be a number, such as 1234.5');
   },
 
-  boolean: (input) => BOOLEANS.get(spelling(input).toLowerCase()) ?? new Invalid('must be true or false'),
+  boolean(input) {
+    // As from a ticked checkbox with a hidden input of the same name.
+    if (isList(input) && input.length > 1) return new Invalid('must be true or false, but has several values');
+    return BOOLEANS.get(spelling(input).toLowerCase()) ?? new Invalid('must be true or false');
+  },
 
   date(input) {
-    const moment = readMoment(input);
+    const moment = readMoment(input) ?? parseDay(spelling(input));
     return moment?.time === '00:00:00' ? moment.date : new Invalid('must be a date, such as 2024-03-01');
   },
 
@@ -68,7 +79,9 @@ const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
   },
 
   timestamp(input) {
-    const moment = readMoment(input);
+    const text = spelling(input);
+    const moment = readMoment(input) ?? parseInstant(text);
+    if (!moment && LOST_PLUS.test(text)) return new Invalid('has an offset without a sign. In a URL or form, + is %2B');
     return (moment && inUtc(moment)) ?? new Invalid('must be a date and time, such as 2024-03-01T12:00:00Z');
   },
 
@@ -88,7 +101,15 @@ const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
       : new Invalid('must be base64');
   },
 
-  json: withoutLongNumbers,
+  json(input) {
+    let fault: Invalid | undefined;
+    const value = mapJson(input, (part) => {
+      if (!(part instanceof LongNumber)) return isList(part) ? asWritten(part) : part;
+      // Stored as a string, it would have another type for every other reader of the column.
+      return nearestNumber(part) ?? (fault ??= new Invalid(`holds ${quote(part.value)}, which ${ROUNDED.reason}`));
+    });
+    return fault ?? value;
+  },
 
   array(input, field) {
     if (!isList(input)) return new Invalid('must be a list');
@@ -112,6 +133,11 @@ function spelling(input: unknown): string {
   if (typeof input === 'string') return input.trim();
   if (input instanceof LongNumber) return input.value;
   return typeof input === 'number' || typeof input === 'bigint' || typeof input === 'boolean' ? String(input) : '';
+}
+
+function asWritten(list: readonly unknown[]): unknown {
+  const names = writtenIndexes.get(list);
+  return names ? Object.fromEntries(names.map((name, position) => [name, list[position]])) : list;
 }
 
 /** Exponents stop at 99, or a small list of `1e999` would be written out as hundreds of megabytes. */

@@ -1,6 +1,7 @@
 // qs is not used here. It drops `__proto__` and text after a bracket, merges the entries of `or[][a]=1&or[][b]=2`,
 // and allocates every gap of `a[999][999]…`, so that a form of 160 KB exhausts a heap of 256 MB.
 import { ApiError, quote } from '../core/errors.js';
+import { writtenIndexes } from '../core/json.js';
 import { limitNote, type Limits } from '../core/limits.js';
 
 /** Where parameters come from, for limits and messages. */
@@ -80,7 +81,7 @@ function objectOf({ members }: Slot, source: Source): Record<string, unknown> {
 
 function valueOf(slot: Slot, name: string, source: Source): unknown {
   if (slot.values?.length === 1) return slot.values[0];
-  const list = slot.values ?? entriesOf(slot)?.map((entry) => valueOf(entry, name, source));
+  const list = slot.values ?? listOf(slot, name, source);
   if (list && list.length > source.limits.listValues) {
     throw refusal(name, source, `has too many values. ${limitNote(source.limits, 'listValues')}`);
   }
@@ -88,10 +89,13 @@ function valueOf(slot: Slot, name: string, source: Source): unknown {
 }
 
 /** The members in the order of their indexes, if all have one. Gaps close, as when a form's row was removed. */
-function entriesOf({ members }: Slot): Slot[] | undefined {
+function listOf({ members, next }: Slot, name: string, source: Source): unknown[] | undefined {
   const entries = [...(members ?? [])];
   if (!entries.every(([key]) => INDEX.test(key))) return undefined;
-  return entries.sort(([a], [b]) => Number(a) - Number(b)).map(([, entry]) => entry);
+  const list = entries.sort(([a], [b]) => Number(a) - Number(b)).map(([, entry]) => valueOf(entry, name, source));
+  const indexes = entries.map(([index]) => index);
+  if (next > list.length) writtenIndexes.set(list, indexes);
+  return list;
 }
 
 function refusal(name: string, source: Source, cause: string): ApiError {

@@ -1,15 +1,22 @@
 import type { IncomingMessage } from 'node:http';
 import { promisify } from 'node:util';
-import { brotliDecompress, gunzip, inflate } from 'node:zlib';
+import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
 import { ApiError, quote } from '../core/errors.js';
 import { limitNote } from '../core/limits.js';
 import { own } from '../core/objects.js';
 import { stateOf } from './state.js';
 
 type Bytes = Promise<Buffer | undefined>;
+type Decoder = (bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>;
 
 const EMPTY: Bytes = Promise.resolve(Buffer.alloc(0));
-const DECODERS = { gzip: promisify(gunzip), deflate: promisify(inflate), br: promisify(brotliDecompress) };
+const DECODERS: Readonly<Record<string, Decoder>> = {
+  gzip: promisify(gunzip),
+  'x-gzip': promisify(gunzip),
+  // .NET's DeflateStream and PHP's gzdeflate() leave out the zlib wrapper (RFC 9110, 8.4.1.2).
+  deflate: (bytes, options) => promisify((bytes[0]! & 0x0f) === 8 ? inflate : inflateRaw)(bytes, options),
+  br: promisify(brotliDecompress),
+};
 const received = new WeakMap<IncomingMessage, Bytes>();
 const decoded = new WeakMap<IncomingMessage, Bytes>();
 
@@ -89,7 +96,7 @@ async function decompress(req: IncomingMessage): Bytes {
   const coding = codingOf(req);
   const bytes = await wireBytes(req);
   if (!bytes?.length) return bytes;
-  const decode = own<(bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>>(DECODERS, coding);
+  const decode = own(DECODERS, coding);
   if (!decode) throw new ApiError(415, `Content-Encoding ${quote(coding)} is not supported. Use gzip, deflate or br.`);
   try {
     return await decode(bytes, { maxOutputLength: stateOf(req).limits.bodyBytes });

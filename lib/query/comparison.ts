@@ -48,6 +48,10 @@ function membership(named: NamedField, operand: unknown, { textual, limits }: Co
   if (textual && entries.length === 1 && entries[0] === '' && (operand === '' || named.field.type !== 'string')) {
     return NOTHING;
   }
+  // Read as one value, `filter[name][in]=a,b` would match nothing without saying why.
+  if (textual && typeof operand === 'string' && /,|^\[.*\]$/.test(operand)) {
+    return new Invalid('is given a list as one value. Repeat the parameter for each, as in [in][]=a');
+  }
   const values = entries.map((entry) => readOperand(named.field, entry, textual));
   const fault = values.find((value) => value instanceof Invalid);
   if (fault) return fault;

@@ -95,7 +95,11 @@ const CASES = [
     [['+/8=', '-_8', '+/\r\n8=', Uint8Array.of(251, 255)], ['']],
     [' /8=', 'A', 'A=B', '=', 'AAAA=', 1],
   ],
-  [{ type: 'json' }, [[{ a: ['9007199254740993'] }, { a: [new LongNumber('9007199254740993')] }], ['{}']], []],
+  [
+    { type: 'json' },
+    [[{ a: [0.1] }, { a: [new LongNumber('0.10000000000000001')] }], [1e21, new LongNumber('1e21')], ['{}']],
+    [{ a: [new LongNumber('9007199254740993')] }, new LongNumber('1e400')],
+  ],
   [
     { type: 'array', items: { type: 'integer' } },
     [

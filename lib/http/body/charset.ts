@@ -35,21 +35,30 @@ export function isWide(charset: string): boolean {
   return /^(?:utf|ucs)\W?(?:16|32|2|4)/i.test(charset);
 }
 
+/** The charset whose byte-order mark the bytes start with. */
+export function markedCharset(bytes: Buffer): string | undefined {
+  return BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0];
+}
+
 /** The charset of a whole body: that of its byte-order mark, else the declared one, else UTF-8. */
 export function charsetOf(bytes: Buffer, label: string | undefined): string {
-  const marked = BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte));
-  if (marked) return marked[0];
+  const marked = markedCharset(bytes);
+  if (marked) return marked;
   const declared = label ? charsetNamed(label) : undefined;
   if (declared !== undefined && declared !== 'utf-16le') return declared;
-  // A body starts with an ASCII character, so a zero byte shows UTF-16 and its byte order.
-  if (bytes[0] === 0) return 'utf-16be';
-  return bytes[1] === 0 ? 'utf-16le' : (declared ?? 'utf-8');
+  // A body starts with an ASCII character, so zero bytes show UTF-16 or UTF-32 and the byte order.
+  if (bytes[0] === 0) return bytes[1] === 0 ? 'utf-32be' : 'utf-16be';
+  if (bytes[1] === 0) return bytes[2] === 0 && bytes[3] === 0 ? 'utf-32le' : 'utf-16le';
+  return declared ?? 'utf-8';
 }
 
 /** Decodes bytes, keeping any byte-order mark. Throws a 400 about `subject` if they are invalid in the charset. */
 export function decodeText(bytes: Buffer, charset: string, subject: string): string {
   const text = strictText(bytes, charset);
   if (text !== undefined) return text;
+  if (bytes[0] === 0x1f && bytes[1] === 0x8b) {
+    throw new ApiError(400, `${subject} is compressed. Name the coding once, as in "Content-Encoding: gzip".`);
+  }
   const fix = 'Send UTF-8, or name the charset in the Content-Type, as in "; charset=iso-8859-1".';
   throw new ApiError(400, `${subject} is not valid ${charset}. ${fix}`);
 }

@@ -3,7 +3,7 @@ import { format, parse } from 'content-type';
 import { ApiError, quote } from '../../core/errors.js';
 import type { Limits } from '../../core/limits.js';
 import { checkParameterCount, nestParameters } from '../bracket-parameters.js';
-import { charsetNamed, decodeText, isWide } from './charset.js';
+import { charsetNamed, decodeText, isWide, markedCharset } from './charset.js';
 
 /** `name` and `content` hold one character for each byte. */
 interface Part {
@@ -24,10 +24,13 @@ export async function parseMultipart(
   if (!boundary) throw malformed('its Content-Type has no boundary. Let the HTTP client set that header');
   const source = { name: 'form', limits };
   const delimiter = `\r\n--${boundary}`;
-  const sections = `\r\n${bytes.toString('latin1')}`.split(delimiter, limits.parameters + 3).map(takeCharset);
+  // A file or template may leave a byte-order mark or white space in front of the first boundary.
+  const whole = bytes.toString('latin1').replace(/^(?:\xEF\xBB\xBF)?\s*/, '\r\n');
+  const sections = whole.split(delimiter, limits.parameters + 3).map(takeCharset);
   // Before the first delimiter and after the last there is no part.
   const partCount = sections.length - 2;
   checkParameterCount(partCount, source);
+  if (hasStrayBoundary(sections, boundary)) throw malformed('a boundary does not stand between CR LF and CR LF');
 
   const parts = await readParts(sections.map(({ text }) => text).join(delimiter), boundary);
   // busboy skips what it cannot read.
@@ -41,15 +44,34 @@ export async function parseMultipart(
   return nestParameters(pairs, source);
 }
 
-function fieldOf(part: Part, formCharset: string, charset: string): [string, string] {
+/** The part after such a boundary would be dropped, or be read as more of the value before it. */
+function hasStrayBoundary(sections: readonly { readonly text: string }[], boundary: string): boolean {
+  return sections.some(({ text }, index) => {
+    const isOutside = index === 0 || index === sections.length - 1;
+    return text.includes(isOutside ? `--${boundary}` : `\n--${boundary}`);
+  });
+}
+
+/** Browsers escape quotes and line breaks in a name, and .NET writes one that is not ASCII as in a mail header. */
+function nameOf(written: string, charset: string): string {
+  const word = /^=\?utf-8\?B\?([\w+/=]+)\?=$/i.exec(written)?.[1];
+  const bytes = word ? Buffer.from(word, 'base64') : Buffer.from(written, 'latin1');
+  return decodeText(bytes, word ? 'utf-8' : charset, 'The name of a field').replace(/%22|%0D|%0A/g, decodeURIComponent);
+}
+
+function fieldOf(part: Part, formCharset: string, declared: string): [string, string] {
   if (part.name === undefined) throw malformed('a part has no name');
-  const name = decodeText(Buffer.from(part.name, 'latin1'), formCharset, 'The name of a field');
+  const name = nameOf(part.name, formCharset);
   const field = `The field ${quote(name)}`;
   if (part.isFile) throw new ApiError(415, `${field} is a file, and files are not accepted. Send it as text.`);
   if (!/^(?:[78]bit|binary)$/.test(part.transferEncoding)) {
     throw new ApiError(415, `${field} has a Content-Transfer-Encoding. Send it unencoded.`);
   }
-  const text = decodeText(Buffer.from(part.content, 'latin1'), charset, field);
+  const content = Buffer.from(part.content, 'latin1');
+  // Java's "UTF-16" is big-endian, and says so only by its mark.
+  const marked = declared === 'utf-8' || isWide(declared) ? markedCharset(content) : undefined;
+  const charset = marked ?? declared;
+  const text = decodeText(content, charset, field);
   return [name, isWide(charset) ? text.replace(/^\uFEFF/, '') : text];
 }
 

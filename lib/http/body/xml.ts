@@ -17,6 +17,8 @@ interface OpenElement {
 
 const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 const DECLARED_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']+)/;
+const MOST_ATTRIBUTES = 100;
+const LONGEST_NAMESPACE = 1000;
 const NOT_SPACE = /[^ \t\r\n]/;
 
 /** The charset that a document's XML declaration names. */
@@ -31,6 +33,7 @@ export function parseXml(text: string, limits: Limits): unknown {
   const parser = new SaxesParser({ xmlns: true, additionalNamespaces: { xsi: XSI } });
   const open: OpenElement[] = [];
   let document: unknown;
+  let attributeCount = 0;
   const addText = (characters: string): void => {
     const element = open.at(-1);
     if (element) element.text += characters;
@@ -42,7 +45,17 @@ export function parseXml(text: string, limits: Limits): unknown {
   parser.on('doctype', () => {
     throw new ApiError(400, 'An XML body must not have a DOCTYPE.');
   });
+  // saxes copies the name of a namespace for each attribute in it, before it reports the tag.
+  parser.on('attribute', ({ name, prefix, value }) => {
+    if (++attributeCount > MOST_ATTRIBUTES) {
+      throw new ApiError(400, `An XML element has more than ${MOST_ATTRIBUTES} attributes. Send values as elements.`);
+    }
+    if (prefix === 'xmlns' && value.length > LONGEST_NAMESPACE) {
+      throw new ApiError(400, `The XML namespace ${quote(name)} has more than ${LONGEST_NAMESPACE} characters.`);
+    }
+  });
   parser.on('opentag', (tag) => {
+    attributeCount = 0;
     if (open.length > limits.nesting) throw tooDeep(limits);
     open.push(openElement(tag));
   });
