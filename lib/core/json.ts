@@ -54,7 +54,23 @@ export function mapJson(input: unknown, replace: (part: unknown) => unknown): un
     if (!Object.is(member, members[position])) (copy ??= [...members])[position] = member;
   }
   if (!copy) return value;
-  return isList(value) ? copy : Object.fromEntries(Object.keys(value!).map((name, at) => [name, copy[at]]));
+  return isList(value) ? copy : objectFrom(Object.keys(value!).map((name, at) => [name, copy[at]]));
+}
+
+const FAR_INDEX = 2 ** 31;
+
+/**
+ * `Object.fromEntries` for names that a client chose. For the name `999`, V8 would reserve 12 KB as for a list, so that
+ * a small body exhausts the heap. An object that has once held a far index stays sparse.
+ */
+export function objectFrom(entries: readonly (readonly [string, unknown])[]): Record<string, unknown> {
+  if (!entries.some(([name]) => /^\d+$/.test(name))) return Object.fromEntries(entries);
+  const object: Record<string, unknown> = { [FAR_INDEX]: null };
+  delete object[FAR_INDEX];
+  for (const [name, value] of entries) {
+    Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
+  }
+  return object;
 }
 
 /** The indexes of a form's lists whose gaps were closed. Where any value fits, `a[2024]=x` means a name. */

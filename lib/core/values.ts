@@ -1,7 +1,7 @@
 import { inUtc, parseDay, parseInstant, parseMoment, parseTime, type Moment } from './dates.js';
 import { quote } from './errors.js';
 import type { Field, FieldType } from './field.js';
-import { LongNumber, mapJson, nearestNumber, withoutLongNumbers, writtenIndexes } from './json.js';
+import { LongNumber, mapJson, nearestNumber, objectFrom, withoutLongNumbers, writtenIndexes } from './json.js';
 import { decimalDigits, wireDecimal, wireInteger, type DecimalDigits } from './numbers.js';
 import { isList } from './objects.js';
 
@@ -137,7 +137,7 @@ function spelling(input: unknown): string {
 
 function asWritten(list: readonly unknown[]): unknown {
   const names = writtenIndexes.get(list);
-  return names ? Object.fromEntries(names.map((name, position) => [name, list[position]])) : list;
+  return names ? objectFrom(names.map((name, position) => [name, list[position]])) : list;
 }
 
 /** Exponents stop at 99, or a small list of `1e999` would be written out as hundreds of megabytes. */

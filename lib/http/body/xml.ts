@@ -1,5 +1,6 @@
 import { SaxesParser, type SaxesAttributeNS, type SaxesTagNS } from 'saxes';
 import { ApiError, quote } from '../../core/errors.js';
+import { objectFrom } from '../../core/json.js';
 import type { Limits } from '../../core/limits.js';
 import { addTo } from '../../core/objects.js';
 import { isWide } from './charset.js';
@@ -110,7 +111,7 @@ function valueOf(element: OpenElement): unknown {
   const entries = children.get(undefined);
   if (entries && children.size === 1) return entries;
   if (entries && children.has('item')) throw refusal(element, 'has <item> both with and without key="item"');
-  return Object.fromEntries(
+  return objectFrom(
     Array.from(children, ([name = 'item', values]) => [name, values.length === 1 ? values[0] : values]),
   );
 }
