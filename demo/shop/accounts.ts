@@ -1,4 +1,4 @@
-import { accessTokens, ApiError, ModelError, type AccessTokens, type CustomAction } from 'express-rest-stack';
+import { accessTokens, ApiError, ModelError, type AccessTokens, type CustomAction, type Row } from 'express-rest-stack';
 import type { Database } from 'express-rest-stack/sql';
 import { z } from 'zod';
 import type { User } from './database.js';
@@ -10,8 +10,8 @@ const session = z.object({ uid: z.int(), token: z.string() });
 
 interface Accounts {
   readonly tokens: AccessTokens;
-  readonly register: CustomAction;
-  readonly login: CustomAction;
+  readonly register: CustomAction<Row, z.infer<typeof registration>>;
+  readonly login: CustomAction<Row, z.infer<typeof credentials>>;
 }
 
 /** Registration and login as custom actions. Both answer `{ uid, token }`. */
@@ -20,13 +20,12 @@ export function shopAccounts(db: Database): Accounts {
   const tokens = accessTokens({ model: db.model('tokens'), users });
   const signIn = async ({ id }: User): Promise<object> => ({ uid: id, token: (await tokens.issue(id)).token });
 
-  const register: CustomAction = {
+  const register: Accounts['register'] = {
     route: 'POST register',
     summary: 'Open an account',
     input: registration,
     output: session,
-    async handler({ input }) {
-      const { name, email, pwd } = input as z.infer<typeof registration>;
+    async handler({ input: { name, email, pwd } }) {
       const user = await users
         .create({ name, email, password_hash: await hashPassword(pwd) })
         .catch((error: unknown) => {
@@ -37,13 +36,12 @@ export function shopAccounts(db: Database): Accounts {
       return signIn(user);
     },
   };
-  const login: CustomAction = {
+  const login: Accounts['login'] = {
     route: 'POST login',
     summary: 'Get a bearer token',
     input: credentials,
     output: session,
-    async handler({ input }) {
-      const { name, pwd } = input as z.infer<typeof credentials>;
+    async handler({ input: { name, pwd } }) {
       const [user] = await users.find({ where: { op: 'eq', field: 'name', value: name } });
       if (!(await isPassword(pwd, user?.password_hash)) || !user) throw new ApiError(401, 'Wrong name or password.');
       return signIn(user);

@@ -8,12 +8,12 @@ import type { Context } from '../http/context.js';
 import type { ErrorHandlerOptions } from '../middleware/error-handler.js';
 import type { Filter } from '../query/filter.js';
 
-export interface ActionContext<R = Row> extends Context {
+export interface ActionContext<R = Row, Input = unknown> extends Context {
   readonly res: Response;
   readonly params: Readonly<Record<string, string>>;
   readonly query: Readonly<Record<string, unknown>>;
   /** The body, or what the action's `input` schema made of it. `{}` if there is none. */
-  readonly input: unknown;
+  readonly input: Input;
   /** The record that `:id` names, found within the scope. */
   readonly record: R | undefined;
 }
@@ -21,12 +21,14 @@ export interface ActionContext<R = Row> extends Context {
 /** Returns what `respond()` takes. Nothing is a 204. */
 export type ActionHandler<R = Row> = (context: ActionContext<R>) => unknown;
 
-export interface CustomAction<R = Row> {
+/** An action of the app's own, behind the controller's guards. */
+export interface CustomAction<R = Row, Input = unknown> {
   /** Verbs and a path below the controller: `POST login`, `PUT,PATCH :id/cover`. */
   readonly route: string;
-  readonly handler: ActionHandler<R>;
+  /** Returns what `respond()` takes. Nothing is a 204. */
+  handler(this: void, context: ActionContext<R, Input>): unknown;
   /** A Standard Schema for the body. Its faults are a 422. */
-  readonly input?: StandardSchemaV1;
+  readonly input?: StandardSchemaV1<unknown, Input>;
   /** A Standard Schema of the result, for the OpenAPI document. The result is not checked. */
   readonly output?: StandardSchemaV1;
   /** One line for the OpenAPI document. */
@@ -54,12 +56,13 @@ export interface CorsOptions {
 
 type Slot = RequestHandler | false;
 
-export interface ControllerOptions<R = Row> extends ErrorHandlerOptions {
+/** The options of `restController()`. `Inputs` is inferred: what each custom action's `input` schema gives. */
+export interface ControllerOptions<R = Row, Inputs = Record<string, unknown>> extends ErrorHandlerOptions {
   /** Serve these actions alone. `related` names the related routes, which come with `view`. */
   readonly only?: readonly string[];
   readonly except?: readonly string[];
   /** Custom actions by name. A function under a built-in action's name replaces that action. */
-  readonly actions?: Readonly<Record<string, CustomAction<R> | ActionHandler<R>>>;
+  readonly actions?: { readonly [Name in keyof Inputs]: CustomAction<R, Inputs[Name]> | ActionHandler<R> };
   /** Finds the record that `:id` names, by a slug for example. The scope still holds. */
   readonly findModel?: (context: Context & { readonly id: string }) => Awaitable<R | null | undefined>;
   readonly indexQuery?: (context: Context) => Awaitable<IndexQuery>;

@@ -48,8 +48,18 @@ export function decodeSegment(segment: string): string | undefined {
   }
 }
 
+const NEEDLESS_ESCAPE = /%(2[de]|3\d|[46][1-9a-f]|[57][\da]|5f|7e)/i;
+
+/**
+ * The text that a segment stands for, to compare with a name. Express does not take `/%75sers` for `/users`, so
+ * neither do we: it would pass by a guard that the app has mounted at that path.
+ */
+export function literalOf(segment: string): string | undefined {
+  return segment.includes('%') && NEEDLESS_ESCAPE.test(segment) ? undefined : decodeSegment(segment);
+}
+
 export function findEndpoint(endpoints: readonly Endpoint[], segments: readonly string[]): Endpoint | undefined {
   const fits = (step: Segment, position: number): boolean =>
-    typeof step === 'string' ? step === decodeSegment(segments[position]!) : segments[position] !== '';
+    typeof step === 'string' ? step === literalOf(segments[position]!) : segments[position] !== '';
   return endpoints.find(({ path }) => path.length === segments.length && path.every(fits));
 }

@@ -1,10 +1,9 @@
 import { allOf, EVERYTHING, type Condition } from '../core/condition.js';
 import type { SortKey } from '../core/model.js';
-import { own } from '../core/objects.js';
 import type { Answer } from '../formats/format.js';
 import { outputOf } from '../formats/output.js';
 import type { Records } from '../formats/traits.js';
-import { readAppFilter, readFilter } from '../query/filter.js';
+import { filterIn, readAppFilter, readFilter } from '../query/filter.js';
 import { readPageRequest } from '../query/paging.js';
 import { nameList } from '../query/parameters.js';
 import { readSort } from '../query/sort.js';
@@ -76,7 +75,7 @@ async function listAnswer(
   const request = readPageRequest(query, params, settings);
   const sort = readSort(nameList(query, params.sort), target, params.sort);
   const selection = await requestedSelection(view);
-  const filter = own(query, params.filter);
+  const filter = filterIn(query, params.filter);
   const where =
     filter === undefined
       ? bounds

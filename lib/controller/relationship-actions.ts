@@ -38,7 +38,7 @@ export function writeLinkageAction(resource: Definition, relation: Relation, jso
     checkContentType(req);
 
     const change = req.method === 'POST' ? 'add' : req.method === 'DELETE' ? 'remove' : 'replace';
-    const linkage = readLinkage(jsonApi.namesOf, view, relation, (await bodyOf(req)).value, '', change);
+    const linkage = readLinkage(jsonApi.namesOf, relation, (await bodyOf(req)).value, '', change);
     try {
       const submitted = { value: { [relation.name]: linkage }, textual: false };
       await inTransaction(view, async () => saveRecords(view, submitted, await lockRecord(call, view)));

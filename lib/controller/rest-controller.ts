@@ -16,9 +16,9 @@ import { actionNames, routeNames, routeTable } from './routes.js';
  * @example
  * app.use('/posts', restController(db.model('posts'), { except: ['delete'] }));
  */
-export function restController<R extends object = Row>(
+export function restController<R extends object = Row, Inputs = Record<string, unknown>>(
   source: Resource<R> | ModelAdapter<R>,
-  options?: ControllerOptions<NoInfer<R>>,
+  options?: ControllerOptions<NoInfer<R>, Inputs>,
 ): Router;
 /**
  * A router of custom actions alone.
@@ -26,7 +26,7 @@ export function restController<R extends object = Row>(
  * @example
  * app.use('/auth', restController({ actions: { login: { route: 'POST login', handler } } }));
  */
-export function restController(options: ControllerOptions & Required<Pick<ControllerOptions, 'actions'>>): Router;
+export function restController<Inputs>(options: ControllerOptions<Row, Inputs> & { readonly actions: object }): Router;
 export function restController(source: unknown, given: object = {}): Router {
   const isBare = isPlainObject(source) && 'actions' in source && !isModelAdapter(source);
   const resource = isBare ? undefined : linkRelations('restController', source);

@@ -1,20 +1,34 @@
 import express, { type Router } from 'express';
 import type { Controller } from './controller.js';
-import { decodeSegment, segmentsOf } from './paths.js';
+import { literalOf, segmentsOf } from './paths.js';
 
 const served = new WeakMap<object, readonly Controller[]>();
 
+interface Branch {
+  controller?: Controller;
+  readonly below: Map<string | undefined, Branch>;
+}
+
 /** A Router that hands each request to the controller with the longest path that fits. */
 export function routerOf(controllers: readonly Controller[]): Router {
-  const byPath = new Map(controllers.map((each) => [segmentsOf(each.path).map(decodeSegment).join('/'), each]));
-  const deepest = Math.max(0, ...controllers.map(({ path }) => segmentsOf(path).length));
+  const root: Branch = { below: new Map() };
+  for (const controller of controllers) {
+    let branch = root;
+    for (const name of segmentsOf(controller.path).map(literalOf)) {
+      branch = branch.below.get(name) ?? branch.below.set(name, { below: new Map() }).get(name)!;
+    }
+    branch.controller = controller;
+  }
+
   const router = express.Router({ mergeParams: true }).use((req, res, next) => {
     const segments = segmentsOf(req.url);
-    for (let depth = Math.min(deepest, segments.length); depth >= 0; depth--) {
-      const found = byPath.get(segments.slice(0, depth).map(decodeSegment).join('/'));
-      if (found) return found.serve(req, res, next, segments.slice(depth));
+    let [found, taken] = [root.controller, 0];
+    for (let branch: Branch | undefined = root, depth = 0; branch && depth < segments.length;) {
+      branch = branch.below.get(literalOf(segments[depth++]!));
+      if (branch?.controller) [found, taken] = [branch.controller, depth];
     }
-    next();
+    if (found) found.serve(req, res, next, segments.slice(taken));
+    else next();
   });
   served.set(router, controllers);
   return router;

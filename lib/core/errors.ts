@@ -43,18 +43,16 @@ export class ApiError extends Error {
     this.errors = options.errors;
   }
 
-  /** A 422 that lists faults by field. */
-  static validation(errors: readonly FieldError[]): ApiError {
-    return new ApiError(
-      422,
-      errors
-        .slice(0, 10)
-        .map(({ message }) => message)
-        .join(' ') || 'Data validation failed.',
-      { errors },
-    );
+  /** A 422 that lists faults by field, the first 1,000 of them. */
+  static validation(faults: readonly FieldError[]): ApiError {
+    const errors = faults.slice(0, MOST_FAULTS).map((fault) => ({ ...fault, field: cut(fault.field, 500) }));
+    const messages = errors.slice(0, 10).map(({ message }) => message);
+    return new ApiError(422, messages.join(' ') || 'Data validation failed.', { errors });
   }
 }
+
+/** @internal Beyond this, a small body could ask for a huge answer. */
+export const MOST_FAULTS = 1000;
 
 /** A query parameter, or a JSON pointer into the body. */
 export type FaultSource = { readonly parameter: string } | { readonly pointer: string };
@@ -89,5 +87,9 @@ export function statusText(status: number): string {
 
 /** A client's text for use in a message: quoted, and cut so that the answer stays small. */
 export function quote(text: string): string {
-  return `"${text.length > 80 ? `${text.slice(0, 80).toWellFormed()}…` : text}"`;
+  return `"${cut(text, 80)}"`;
+}
+
+function cut(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most).toWellFormed()}…` : text;
 }

@@ -4,6 +4,8 @@ import { checkOptions, is, withDefaults, type Rule } from './options.js';
 export interface Limits {
   /** Bytes of a body, after decompression. Default: 1 MiB. */
   readonly bodyBytes: number;
+  /** Lists and objects in a JSON body. Default: 100,000. */
+  readonly bodyObjects: number;
   /** Levels of a body or a query parameter. Default: 32. */
   readonly nesting: number;
   /** Parameters of a query string or form. Default: 1,000. */
@@ -14,17 +16,21 @@ export interface Limits {
   readonly expandDepth: number;
   /** Related records in one answer. Default: 10,000. */
   readonly embeddedRecords: number;
+  /** Characters in their values, counted each time that a record appears. Default: 16 Mi. */
+  readonly embeddedCharacters: number;
   /** Records in one write, nested ones included. Default: 1,000. */
   readonly writeRecords: number;
 }
 
 export const DEFAULT_LIMITS: Limits = {
   bodyBytes: 1024 * 1024,
+  bodyObjects: 100_000,
   nesting: 32,
   parameters: 1000,
   listValues: 1000,
   expandDepth: 5,
   embeddedRecords: 10_000,
+  embeddedCharacters: 16 * 1024 * 1024,
   writeRecords: 1000,
 };
 

@@ -21,7 +21,7 @@ const BOOLEANS = new Map([
 ]);
 const UUID = /^([\da-f]{8})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{12})$/;
 /** In much of the world, 1.500 is fifteen hundred. Without the last zero, it has too many digits to be misread. */
-const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d\d0$/;
+export const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d\d0$/;
 /** An offset whose plus sign was not escaped in a URL or form. */
 const LOST_PLUS = /:\d\d(?:[.,]\d+)? {1,2}\d\d(?::?\d\d)?$/;
 const ROUNDED = new Invalid('is too large to be exact as a JSON number here. Send it as a string');
@@ -44,11 +44,7 @@ const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
 
   decimal(input, { scale }) {
     if (Number.isInteger(input) && !Number.isSafeInteger(input)) return ROUNDED;
-    const text = spelling(input);
-    if (scale !== undefined && scale < 3 && MAYBE_THOUSANDS.test(text)) {
-      return new Invalid(`must have at most ${scale} digits after the point, and no thousands separator`);
-    }
-    const digits = exactDigits(text);
+    const digits = exactDigits(spelling(input));
     return digits ? wireDecimal(digits, scale) : new Invalid('must be a number, such as 1234.5');
   },
 

@@ -97,7 +97,12 @@ async function decompress(req: IncomingMessage): Bytes {
   const bytes = await wireBytes(req);
   if (!bytes?.length) return bytes;
   const decode = own(DECODERS, coding);
-  if (!decode) throw new ApiError(415, `Content-Encoding ${quote(coding)} is not supported. Use gzip, deflate or br.`);
+  if (!decode) {
+    const headers = { 'Accept-Encoding': 'gzip, deflate, br' };
+    throw new ApiError(415, `Content-Encoding ${quote(coding)} is not supported. Use gzip, deflate or br.`, {
+      headers,
+    });
+  }
   try {
     return await decode(bytes, { maxOutputLength: stateOf(req).limits.bodyBytes });
   } catch (error) {

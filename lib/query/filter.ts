@@ -1,12 +1,12 @@
 import { allOf, anyOf, EVERYTHING, not, NOTHING, type Condition } from '../core/condition.js';
-import { LocatedError, quote } from '../core/errors.js';
+import { badParameter, LocatedError, quote } from '../core/errors.js';
 import { parseJson } from '../core/json.js';
 import { limitNote, type Limits } from '../core/limits.js';
-import { isList, isPlainObject } from '../core/objects.js';
+import { isList, isPlainObject, own } from '../core/objects.js';
 import { suggestion } from '../core/options.js';
 import { Invalid } from '../core/values.js';
 import { comparison, OPERATORS, type ComparisonRules, type Operator } from './comparison.js';
-import { splitPath } from './parameters.js';
+import { splitPath, type Parameters } from './parameters.js';
 import type { NamedField, QueryTarget } from './target.js';
 
 /**
@@ -23,6 +23,18 @@ interface Reading extends ComparisonRules {
   readonly lenient: boolean;
   readonly levels: number;
   readonly relations: number;
+}
+
+/** A client's filter. One that is misspelled must not be taken for no filter, and give the whole list. */
+export function filterIn(query: Parameters, parameter: string): unknown {
+  for (const name in query) {
+    if (!name.startsWith(parameter) || !/^(\.|%5B)/i.test(name.slice(parameter.length))) continue;
+    throw badParameter(
+      name,
+      `Write ${quote(name)} as ${parameter}[field]=value, with the brackets escaped at most once.`,
+    );
+  }
+  return own(query, parameter);
 }
 
 /** Reads a client's filter, in bracket form or as JSON. */

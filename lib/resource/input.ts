@@ -1,11 +1,11 @@
 import { checkBounds } from '../core/bounds.js';
-import { quote, type FieldError } from '../core/errors.js';
+import { MOST_FAULTS, quote, type FieldError } from '../core/errors.js';
 import type { Field, Row } from '../core/field.js';
-import { parseJson } from '../core/json.js';
 import { isPlainObject, own } from '../core/objects.js';
 import { suggestion } from '../core/options.js';
-import { Invalid, readValue } from '../core/values.js';
+import { Invalid } from '../core/values.js';
 import type { Definition, Relation } from './definition.js';
+import { readTextual, readTyped } from './input-value.js';
 import { Linkage } from './linkage.js';
 import { isSchema, validate } from './schema.js';
 import type { View } from './view.js';
@@ -38,7 +38,7 @@ export function readDraft(view: View, input: Row, stored: Row | undefined, fixed
     if (given === undefined) continue;
     if (field) {
       if (Object.hasOwn(fixed, name) || (stored && resource.model.key.includes(name))) continue;
-      const value = readInput(field, given, textual);
+      const value = textual ? readTextual(field, given, view.caller.limits) : readTyped(field, given);
       // An input left blank in a form means the column's default.
       if (given === '' && value === null && !stored && field.hasDefault && !field.nullable) continue;
       if (value instanceof Invalid) addFault(draft, name, value.reason);
@@ -47,26 +47,12 @@ export function readDraft(view: View, input: Row, stored: Row | undefined, fixed
       if (given instanceof Linkage || (relation.writable && !members.readOnly.has(name)))
         draft.nested.push([relation, given]);
     } else if (!NO_DATA.includes(name) && !members.shown.includes(name)) {
+      if (draft.faults.length >= MOST_FAULTS) continue;
       const hint = suggestion(name, [...members.writable.keys()]);
       draft.faults.push({ field: name, message: `Unknown field ${quote(name)}.${hint}` });
     }
   }
   return draft;
-}
-
-export function readInput(field: Field, given: unknown, textual: boolean): unknown {
-  if (given === null) return null;
-  if (textual && given === '' && field.values?.includes('') === false) return null;
-  if (!textual || typeof given !== 'string' || field.type === 'string' || field.type === 'scalar') {
-    return readValue(field, given);
-  }
-  if (given.trim() === '') return field.type === 'boolean' && !field.nullable ? false : null;
-  if (field.type !== 'json' && field.type !== 'array') return readValue(field, given);
-  try {
-    return readValue(field, parseJson(given));
-  } catch {
-    return /^\s*[[{]/.test(given) ? new Invalid('is not valid JSON') : readValue(field, given);
-  }
 }
 
 function mayBeNull({ model, virtual }: Definition, name: string, field: Field): boolean {
@@ -136,7 +122,7 @@ async function applySchema(draft: Draft): Promise<void> {
     // A schema's defaults are for a create; on an update they would overwrite what is stored.
     if (!field || output === undefined || Object.hasOwn(fixed, name) || (stored && !Object.hasOwn(values, name)))
       continue;
-    const value = readInput(field, output, false);
+    const value = readTyped(field, output);
     if (value instanceof Invalid) addFault(draft, name, value.reason);
     else values[name] = value;
   }

@@ -26,8 +26,8 @@ export interface Write {
   readonly faults: FieldError[];
   /** Only collect faults: store nothing and run no hook. */
   readonly checksOnly: boolean;
-  /** Counts a record against the limit of one write. */
-  readonly count: () => void;
+  /** Counts records against the limit of one write, before any of them is looked up. */
+  readonly count: (records: number) => void;
   /** Gives the saved row; `undefined` for a record that this pass only checked and that does not exist yet. */
   readonly save: (resource: Definition, input: unknown, place: Place) => Promise<Row | undefined>;
 }
@@ -48,6 +48,7 @@ export async function saveParent(
   path: string,
 ): Promise<void> {
   const { view, stored } = draft;
+  write.count(1);
   const parent = input === null ? null : await saveShared(write, relation, stored, input, path);
   const tie = tieTo(parent ?? undefined, reversed(relation.on), view.resource.model);
   for (const [name, tied] of Object.entries(tie)) {
@@ -70,6 +71,7 @@ export async function saveChildren(
   path: string,
 ): Promise<void> {
   if (input === null || (write.textual && input === '')) return;
+  write.count(isList(input) ? input.length : 1);
   if (!relation.many) return saveOwned(write, parent, relation, input, path);
   if (!isList(input)) return void write.faults.push({ field: path, message: `${relation.name} must be a list.` });
   const saveItem = relation.through ? saveLinked : saveOwned;

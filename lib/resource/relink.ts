@@ -52,6 +52,7 @@ export async function relinkChildren(
 ): Promise<void> {
   const { caller } = write;
   const { relation, change } = linkage;
+  write.count(linkage.ids.length);
   if (write.checksOnly) return;
   const named = await linkage.records(caller);
   const viewer = await viewOf(caller, relation.target, 'view');
@@ -62,6 +63,7 @@ export async function relinkChildren(
   const [namedIds, linkedIds] = [new Set(named.map(idIn)), new Set(linked.map(idIn))];
   const added = change === 'remove' ? [] : named.filter((row) => !linkedIds.has(idIn(row)));
   const removed = change === 'add' ? [] : linked.filter((row) => namedIds.has(idIn(row)) === (change === 'remove'));
+  if (change === 'replace') write.count(removed.length);
   if (added.length + removed.length === 0) return;
   if (!relation.writable || view.members.readOnly.has(relation.name)) throw readOnly(linkage);
 
@@ -94,8 +96,5 @@ async function setJunction(write: Write, linkage: Linkage, parent: Row, row: Row
   const remover = await viewOf(write.caller, junction, 'delete');
   const links = await findRows(remover, { where: matching(fixed), lock: true });
   if (links.length === 0) throw readOnly(linkage);
-  for (const link of links) {
-    write.count();
-    await deleteRecord(remover, link);
-  }
+  for (const link of links) await deleteRecord(remover, link);
 }

@@ -1,5 +1,5 @@
 import { EVERYTHING, matching, type Condition } from '../core/condition.js';
-import { ApiError, type FieldError } from '../core/errors.js';
+import { ApiError, MOST_FAULTS, type FieldError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import { withoutLongNumbers } from '../core/json.js';
 import { limitNote } from '../core/limits.js';
@@ -41,6 +41,7 @@ export async function saveRecords(view: View, submitted: Submitted, stored?: Row
   const items: readonly unknown[] = isBatch ? input : [input];
   const run = async (pass: Pass): Promise<(Row | undefined)[]> => {
     const rows = [];
+    pass.count(items.length);
     for (const [position, item] of items.entries()) {
       rows.push(await pass.save(view.resource, item, { path: isBatch ? String(position) : '', stored }));
     }
@@ -68,8 +69,8 @@ export async function saveRecords(view: View, submitted: Submitted, stored?: Row
 
 function startPass(caller: Caller, { textual, faults = [] }: Submitted, checksOnly: boolean): Pass {
   let records = 0;
-  const count = (): void => {
-    if (++records <= caller.limits.writeRecords) return;
+  const count = (more: number): void => {
+    if ((records += more) <= caller.limits.writeRecords) return;
     throw new ApiError(413, `The write holds too many records. ${limitNote(caller.limits, 'writeRecords')}`);
   };
   const save: Write['save'] = (resource, input, place) => saveRecord(pass, resource, input, place);
@@ -84,7 +85,6 @@ function stopOnFaults({ faults }: Pass): void {
 async function saveRecord(pass: Pass, resource: Definition, input: unknown, place: Place): Promise<Row | undefined> {
   const { caller } = pass;
   const { path, stored } = place;
-  pass.count();
   if (!isPlainObject(input)) return void pass.faults.push({ field: path, message: 'A record must be an object.' });
 
   const view = await viewOf(caller, resource, stored ? 'update' : 'create');
@@ -118,6 +118,7 @@ async function saveRecord(pass: Pass, resource: Definition, input: unknown, plac
   if (Object.keys(pinned).some(leaves)) throw outOfScope();
   await checkParents(draft, pass.checksOnly);
   for (const fault of draft.faults) pass.faults.push(faultAt(path, fault));
+  if (pass.faults.length >= MOST_FAULTS) stopOnFaults(pass);
 
   let row = stored;
   if (!pass.checksOnly) {

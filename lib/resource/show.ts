@@ -1,4 +1,6 @@
+import { ApiError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
+import { limitNote } from '../core/limits.js';
 import { pick } from '../core/objects.js';
 import type { Relation } from './definition.js';
 import { segmentOf } from './record-id.js';
@@ -22,7 +24,8 @@ type Links = Readonly<Record<string, { readonly href: string }>>;
 
 /** Gives rows the shape that the selection asks for. */
 export function show(selection: Selection, rows: readonly Row[]): Promise<Shown[]> {
-  return showLevel(selection, rows, () => 1, { left: selection.view.caller.limits.embeddedRecords });
+  const { embeddedRecords: records, embeddedCharacters: characters } = selection.view.caller.limits;
+  return showLevel(selection, rows, () => 1, { records, characters });
 }
 
 /** A record's URL, if it shows its key and its resource is mounted in this API, with `route` if that is given. */
@@ -66,7 +69,7 @@ async function showLevel(
   selection: Selection,
   rows: readonly Row[],
   copies: (row: Row) => number,
-  budget: { left: number },
+  budget: { records: number; characters: number },
 ): Promise<Shown[]> {
   const { view, fields, expand } = selection;
   const { computed = {}, links } = view.resource.options;
@@ -84,17 +87,24 @@ async function showLevel(
   }
 
   for (const { relation, selection: nested } of expand) {
-    const loaded = await loadRelated(rows, relation, nested.view, budget.left);
+    const loaded = await loadRelated(rows, relation, nested.view, budget.records);
     const groups = relation.many ? loaded : loaded.map((group) => group.slice(0, 1));
     const counts = new Map<Row, number>();
     groups.forEach((group, position) => {
       const times = copies(rows[position]!);
       for (const row of group) counts.set(row, (counts.get(row) ?? 0) + times);
-      budget.left -= times * group.length;
+      budget.records -= times * group.length;
     });
-    if (budget.left < 0) throw tooManyRelated(view.caller.limits);
+    if (budget.records < 0) throw tooManyRelated(view.caller.limits);
 
     const children = await showLevel(nested, [...counts.keys()], (row) => counts.get(row)!, budget);
+    for (const { row, data } of children) budget.characters -= counts.get(row)! * sizeOf(data, nested.fields);
+    if (budget.characters < 0) {
+      throw new ApiError(
+        400,
+        `The related records are too large. ${limitNote(view.caller.limits, 'embeddedCharacters')}`,
+      );
+    }
     const byRow = new Map(children.map((child) => [child.row, child]));
     shown.forEach(({ data, related }, position) => {
       const group = groups[position]!.map((row) => byRow.get(row)!);
@@ -105,6 +115,16 @@ async function showLevel(
 
   if (links) for (const { row, data } of shown) data._links = await linksOf(view, row);
   return shown;
+}
+
+function sizeOf(data: Row, fields: readonly string[]): number {
+  let size = 0;
+  for (const name of fields) {
+    const value = data[name];
+    if (typeof value === 'string') size += value.length;
+    else if (typeof value === 'object' && value !== null) size += JSON.stringify(value).length;
+  }
+  return size;
 }
 
 async function linksOf(view: View, row: Row): Promise<Links> {

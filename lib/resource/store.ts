@@ -4,7 +4,7 @@ import type { Row } from '../core/field.js';
 import { own, pick } from '../core/objects.js';
 import { Invalid } from '../core/values.js';
 import { explainFailure } from './failures.js';
-import { readInput } from './input.js';
+import { readTyped } from './input-value.js';
 import { demandAccess, type View } from './view.js';
 
 export const notFound = (): ApiError => new ApiError(404, 'The record was not found.');
@@ -34,11 +34,7 @@ function storable({ resource }: View, values: Row, checked: Row): Row {
   for (const [name, given] of Object.entries(values)) {
     if (given === undefined || resource.virtual.has(name)) continue;
     const field = own(resource.model.fields, name);
-    const value = !field
-      ? new Invalid('is no field')
-      : given === checked[name]
-        ? given
-        : readInput(field, given, false);
+    const value = !field ? new Invalid('is no field') : given === checked[name] ? given : readTyped(field, given);
     if (value instanceof Invalid) {
       throw new TypeError(`resource "${resource.name}": a hook set "${name}", which ${value.reason}.`);
     }

@@ -70,6 +70,7 @@ describe('a server with a heap of 256 MB', () => {
       await refuses('/items', gzipped(json('['.repeat(MIB / 2) + ']'.repeat(MIB / 2))), 400, cause, 2);
       await refuses('/items', { type: XML, body: filled('', '<a>', '') }, 400, cause);
       await refuses('/items', { type: FORM, body: filled('a', '[a]', '=1') }, 400, cause);
+      await refuses('/items', { type: FORM, body: `extra=${'['.repeat(6000)}${']'.repeat(6000)}` }, 400, cause);
       await refuses(`/items?filter${'[not]'.repeat(32)}=1`, {}, 400, cause);
       await refuses(`/items?filter=${'{"not":'.repeat(1500)}{}${'}'.repeat(1500)}`, {}, 422, cause);
     });
@@ -94,8 +95,28 @@ describe('a server with a heap of 256 MB', () => {
       await refuses('/items/5?expand=parts.parent.parts.parent.parts', {}, 400, '10000 (limits.embeddedRecords)');
     });
 
+    it('a large record that is embedded many times', async () => {
+      const { body } = await answers(
+        '/items?fields=id',
+        json({ name: 'x'.repeat(400_000), parts: times(99, () => ({})) }),
+        201,
+      );
+      await refuses(`/items/${body.id}?expand=parts.parent`, {}, 400, 'limits.embeddedCharacters');
+      await answers(`/items/${body.id}?expand=parts.parent&fields=parts.parent.id`, {}, 200);
+    });
+
+    it('more than 100,000 lists and objects, twenty at once', () =>
+      refuses('/items', gzipped(json(filled('{"extra":[[]', ',[]', ']}'))), 413, '100000 (limits.bodyObjects)', 20));
+
     it('more than 1,000 records in a write', async () => {
-      await refuses('/items', gzipped(json(filled('[', '{},', '{}]'))), 413, '1000 (limits.writeRecords)', 2);
+      await refuses(
+        '/items/1',
+        { ...json({ parts: times(90_000, () => ({ id: 0 })) }), method: 'PATCH' },
+        413,
+        'limits.writeRecords',
+        1,
+      );
+      await refuses('/items', gzipped(json(times(90_000, () => ({})))), 413, '1000 (limits.writeRecords)', 2);
       await refuses('/items', json({ parts: times(1000, () => ({})) }), 413, '1000 (limits.writeRecords)');
     });
 
@@ -111,7 +132,7 @@ describe('a server with a heap of 256 MB', () => {
     const CREATE = '/items?fields=id';
 
     it('1 MiB of tiny JSON values after a long number', () =>
-      answers(CREATE, gzipped(json(filled('{"extra":[1e21', ',[]', ']}'))), 201));
+      answers(CREATE, gzipped(json(filled('{"extra":[1e21', ',0', ']}'))), 201));
 
     it('a form of 1,000 parameters that are 32 levels deep', () => {
       const body = times(1000, (index) => `extra[${index}]${'[999]'.repeat(30)}=1`).join('&');
@@ -133,6 +154,8 @@ describe('a server with a heap of 256 MB', () => {
       const record = { amount: 'x', ...Object.fromEntries(times(129, (index) => [index, 0])) };
       const { body } = await answers(CREATE, gzipped(json(times(1000, () => record))), 422, 2);
       expect(body[0]).to.deep.equal({ field: '0.0', message: 'Unknown field "0".' });
+      expect(body).to.have.length(1000);
+      expect((await answers(CREATE, json({ ['x'.repeat(500_000)]: 1 }), 422)).text).to.have.length.below(1000);
     });
 
     it('a list of 1,000 values', async () => {

@@ -110,7 +110,8 @@ function read<T>(work: () => T): Promise<T> {
 function copy(row: Row): Row {
   const copied = { ...row };
   for (const [name, value] of Object.entries(row)) {
-    if (typeof value === 'object' && value !== null) copied[name] = structuredClone(value);
+    // structuredClone would reserve 12 KB for each object that has a member such as `999`.
+    if (typeof value === 'object' && value !== null) copied[name] = JSON.parse(JSON.stringify(value));
   }
   return copied;
 }

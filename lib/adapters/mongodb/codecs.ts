@@ -1,4 +1,5 @@
 import type { Field, FieldType } from '../../core/field.js';
+import { objectFrom } from '../../core/json.js';
 import { wireInteger } from '../../core/numbers.js';
 import { isList, isPlainObject } from '../../core/objects.js';
 import { Invalid, readValue } from '../../core/values.js';
@@ -43,7 +44,7 @@ function plain(driver: Driver, value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (isList(value)) return value.map((entry) => plain(driver, entry));
   if (isPlainObject(value)) {
-    return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, plain(driver, member)]));
+    return objectFrom(Object.entries(value).map(([name, member]) => [name, plain(driver, member)]));
   }
   if (value instanceof driver.Long) return wireInteger(value.toBigInt());
   if (value instanceof driver.Decimal128) return value.toString();

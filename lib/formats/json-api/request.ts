@@ -1,6 +1,5 @@
-import { jsonPointer, LocatedError, quote, type FieldError } from '../../core/errors.js';
+import { jsonPointer, LocatedError, MOST_FAULTS, quote, type FieldError } from '../../core/errors.js';
 import type { Row } from '../../core/field.js';
-import { limitNote } from '../../core/limits.js';
 import { isList, isPlainObject } from '../../core/objects.js';
 import { suggestion } from '../../core/options.js';
 import type { Relation } from '../../resource/definition.js';
@@ -56,7 +55,6 @@ function identifiersIn(data: unknown, pointer: string): [{ type: string; id?: st
 /** Reads the `data` of a relationship object, or of the document that is sent to a relationship's route. */
 export function readLinkage(
   namesOf: NamesOf,
-  view: View,
   relation: Relation,
   holder: unknown,
   at: string,
@@ -71,10 +69,6 @@ export function readLinkage(
       pointer,
       `This relationship takes ${relation.many ? 'a list of identifiers' : 'one identifier or null'}.`,
     );
-  }
-  const { limits } = view.caller;
-  if (identifiers.length > limits.writeRecords) {
-    throw refusal(413, pointer, `The write holds too many records. ${limitNote(limits, 'writeRecords')}`);
   }
   const { type } = namesOf(relation.target);
   for (const [identifier, own] of identifiers) checkType(identifier.type, type, own);
@@ -111,6 +105,7 @@ export function readRecord(namesOf: NamesOf, view: View, document: unknown, stor
   const read = (noun: string, spelled: string, pointer: string, known: readonly string[]): string | undefined => {
     const name = names.own.get(spelled);
     if (name !== undefined && known.includes(name)) return name;
+    if (faults.length >= MOST_FAULTS) return undefined;
     const hint = suggestion(
       spelled,
       known.map((each) => names.spelled.get(each)!),
@@ -125,8 +120,7 @@ export function readRecord(namesOf: NamesOf, view: View, document: unknown, stor
   }
   for (const [spelled, given, pointer] of relationships) {
     const name = read('relationship', spelled, pointer, [...members.relations.keys()]);
-    if (name !== undefined)
-      value[name] = readLinkage(namesOf, view, members.relations.get(name)!, given, pointer, 'replace');
+    if (name !== undefined) value[name] = readLinkage(namesOf, members.relations.get(name)!, given, pointer, 'replace');
   }
 
   if (stored && data.id !== view.context.req.params.id && data.id !== recordId(view, stored)) {

@@ -9,7 +9,7 @@ import { stateOf } from '../state.js';
 import { charsetOf, decodeText } from './charset.js';
 import { adoptForm, parseForm } from './form.js';
 import { parseMultipart } from './multipart.js';
-import { checkNesting, tooDeep } from './nesting.js';
+import { checkShape, tooDeep } from './shape.js';
 import { declaredEncoding, parseXml } from './xml.js';
 
 export interface Body {
@@ -83,7 +83,7 @@ function parse(content: Buffer | string, { syntax, mediaType, parameters, format
     if (cause instanceof RangeError) throw tooDeep(limits);
     throw new ApiError(400, `The body is not valid JSON: ${(cause as Error).message.toWellFormed()}.`);
   }
-  checkNesting(value, limits);
+  checkShape(value, limits);
   return value;
 }
 
@@ -106,7 +106,7 @@ function leftByHost(req: Request, { syntax, mediaType, formats, limits }: Readin
 
 /** Makes the checks that can still be made on a value that the host has parsed. */
 function adopt(value: unknown, { syntax, limits }: Reading): unknown {
-  checkNesting(value, limits);
+  checkShape(value, limits);
   return (syntax === 'form' || syntax === 'multipart') && isPlainObject(value) ? adoptForm(value, limits) : value;
 }
 

@@ -19,7 +19,7 @@ export interface HeaderAuthOptions extends BearerAuthOptions {
 
 export interface QueryParamAuthOptions extends BearerAuthOptions {
   /** Default: `'access-token'`. */
-  readonly parameter?: string;
+  readonly param?: string;
 }
 
 export type BasicAuthOptions =
@@ -101,10 +101,10 @@ export function headerAuth(options: HeaderAuthOptions): AuthMethod {
  * authenticator({ methods: [queryParamAuth({ findIdentity: (token) => users.get(token) })] });
  */
 export function queryParamAuth(options: QueryParamAuthOptions): AuthMethod {
-  checkOptions('queryParamAuth', options, { ...RULES, parameter: PARAMETER });
-  const { parameter = 'access-token' } = options;
-  return apiKey('query', parameter, options, ({ req }) => {
-    const token = own(queryOf(req), parameter);
+  checkOptions('queryParamAuth', options, { ...RULES, param: PARAMETER });
+  const { param = 'access-token' } = options;
+  return apiKey('query', param, options, ({ req }) => {
+    const token = own(queryOf(req), param);
     if (token === undefined) return undefined;
     return typeof token === 'string' && !CONTROL_CHARACTER.test(token) ? token : '';
   });

@@ -91,13 +91,13 @@ describe('headerAuth', () => {
 
 describe('queryParamAuth', () => {
   it('reads the parameter that it is given', async () => {
-    const api = serve(queryParamAuth({ findIdentity, parameter: 'key' }));
+    const api = serve(queryParamAuth({ findIdentity, param: 'key' }));
     await api.get('/?key=a%2Bb').expect({ identity: { token: 'a+b' } });
     await api.get('/?access-token=a').expect(401);
   });
 
   it('refuses anything but one piece of text', async () => {
-    const api = serve(queryParamAuth({ findIdentity, parameter: 'key' }));
+    const api = serve(queryParamAuth({ findIdentity, param: 'key' }));
     for (const query of ['key=', 'key[]=a', 'key[$ne]=a', 'key=a&key=b', 'key=a%00']) {
       await api.get(`/?${query}`).expect(401);
     }
