@@ -11,7 +11,8 @@ function resolvePeer(purpose: string, ...names: readonly [string, ...string[]]):
       if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') throw error;
     }
   }
-  throw new Error(`${purpose} needs the package ${names.join(' or ')}. Install it with: npm install ${names[0]}`);
+  const commands = names.map((name) => `npm install ${name}`).join(', or with: ');
+  throw new Error(`${purpose} needs the package ${names.join(' or ')}. Install it with: ${commands}`);
 }
 
 /** Loads the first of these optional peers that is installed. */

@@ -1,0 +1,155 @@
+import { createHmac } from 'node:crypto';
+import { expect } from 'chai';
+import { errorOf } from '../adapters/sql/support.js';
+import { fixture, freePort, manifest, newProject, packageSources, readme } from './support.js';
+
+const readmePackages = /^npm install ([^#\n]+)/m.exec(readme)[1].trim().split(' ');
+const readmeExample = /^```[jt]s\n(.*?)^```/ms.exec(readme)[1];
+const entryPoints = Object.keys(manifest.exports)
+  .filter((path) => path !== './package.json')
+  .map((path) => manifest.name + path.slice(1));
+const importOfEach = entryPoints.map((name, index) => `export * as entry${index} from '${name}';`).join('\n');
+
+/** Writes the README's first example as `source`, runs `program`, and sends it the README's requests. */
+async function expectExampleToAnswer(project, { source = 'app.mjs', program = source, rewrite = String, build } = {}) {
+  const port = await freePort();
+  expect(readmeExample).to.include('listen(3000');
+  project.write({ [source]: rewrite(readmeExample.replace('listen(3000', `listen(${port}`)) });
+  await build?.();
+  await project.serve(program, port, async (url) => {
+    for (const title of ['Hello', 'Goodbye', 'Shell']) {
+      const created = await fetch(`${url}/posts`, { method: 'POST', body: new URLSearchParams({ title }) });
+      expect(created.status).to.equal(201);
+    }
+    const found = await fetch(`${url}/posts?filter[title][like]=hell&sort=-id`);
+    expect(await found.json()).to.deep.equal([
+      { id: 3, title: 'Shell' },
+      { id: 1, title: 'Hello' },
+    ]);
+  });
+}
+
+function asCommonJs(code) {
+  const requires = code.replace(/^import (.+) from (.+);$/gm, 'const $1 = require($2);');
+  return `(async () => {\n${requires}})();`;
+}
+
+/** Compiles strictly, with the declarations of every package checked too. */
+function compile(project, files, options) {
+  const compilerOptions = { strict: true, skipLibCheck: false, target: 'ES2022', lib: ['ES2022'], ...options };
+  project.write({
+    'types.ts': fixture('types.ts'),
+    'entry-points.ts': importOfEach,
+    'tsconfig.json': JSON.stringify({ compilerOptions, files: [...files, 'types.ts', 'entry-points.ts'] }),
+  });
+  return project.run([process.execPath, 'node_modules/typescript/bin/tsc']);
+}
+
+describe('The installed package', function () {
+  this.timeout(600_000);
+  const typescript = `typescript@${manifest.devDependencies.typescript}`;
+  const nodeTypes = `@types/node@${manifest.devDependencies['@types/node']}`;
+  let tarball, gitUrl;
+  before(async () => ({ tarball, gitUrl } = await packageSources()));
+
+  describe("by the README's command", () => {
+    const installFrom = (source) => newProject(readmePackages.map((name) => (name === manifest.name ? source : name)));
+    let packed, cloned;
+    before(async () => {
+      packed = await installFrom(tarball);
+      cloned = await installFrom(gitUrl);
+    });
+
+    it('runs the first example from npm pack', () => expectExampleToAnswer(packed));
+
+    it('runs the first example from a git URL', () => expectExampleToAnswer(cloned));
+
+    // So what holds for the tarball below holds for a git URL too, which takes far longer to install.
+    it('has the same files either way', () => {
+      expect(cloned.filesOf(manifest.name)).to.include.keys('dist/index.js').and.eql(packed.filesOf(manifest.name));
+    });
+  });
+
+  describe('in an ESM TypeScript app on Express 5', () => {
+    it('compiles and runs the first example', async () => {
+      const packages = [tarball, 'express@5', 'libsql', typescript, '@types/express@5', nodeTypes];
+      const project = await newProject(packages, { type: 'module' });
+      const build = () => compile(project, ['app.ts'], { module: 'NodeNext' });
+      await expectExampleToAnswer(project, { source: 'app.ts', program: 'app.js', build });
+    });
+  });
+
+  describe('in a CommonJS app on Express 4', () => {
+    let project;
+    before(async () => {
+      const packages = [tarball, 'express@4', 'libsql', typescript, '@types/express@4', nodeTypes];
+      project = await newProject(packages, { type: 'commonjs' });
+    });
+
+    it('runs the first example', () => expectExampleToAnswer(project, { source: 'app.js', rewrite: asCommonJs }));
+
+    for (const [module, moduleResolution] of [
+      ['NodeNext', 'NodeNext'],
+      ['CommonJS', 'Node10'],
+    ]) {
+      it(`compiles with moduleResolution ${moduleResolution}, and requires every entry point`, async () => {
+        await compile(project, [], { module, moduleResolution, esModuleInterop: true });
+        const loaded = await project.run([
+          process.execPath,
+          '-p',
+          "typeof require('./entry-points.js').entry0.resource",
+        ]);
+        expect(loaded).to.equal('function\n');
+      });
+    }
+  });
+
+  describe('with better-sqlite3', () => {
+    it('runs the first example', async () => {
+      // Never a download from outside the registry. Without optimisation, SQLite compiles several times faster.
+      const env = { npm_config_build_from_source: 'true', CFLAGS: '-O0', CXXFLAGS: '-O0' };
+      const project = await newProject([tarball, 'express'], { allowScripts: { 'better-sqlite3': true } });
+      await project.run(['npm', 'install', '--prefer-offline', 'better-sqlite3@12'], env);
+      expect(project.has('libsql')).to.equal(false);
+      await expectExampleToAnswer(project);
+    });
+  });
+
+  describe('with no optional peer', () => {
+    let project;
+    const evaluate = (code) => project.run([process.execPath, '--input-type=module', '--eval', code]);
+    before(async () => (project = await newProject([tarball, 'express'])));
+
+    it('brings none with it', () => {
+      expect(Object.keys(manifest.peerDependencies).filter(project.has)).to.deep.equal(['express']);
+    });
+
+    it('loads every entry point', async () => {
+      expect(await evaluate(`${importOfEach} console.log('loaded');`)).to.equal('loaded\n');
+    });
+
+    it('checks signatures', async () => {
+      project.write({ 'webhook.mjs': fixture('webhook.mjs') });
+      await project.serve('webhook.mjs', await freePort(), async (url) => {
+        const signature = createHmac('sha256', 'shared').update('{"paid":5}').digest('hex');
+        const headers = { 'Content-Type': 'application/json', 'X-Signature': signature };
+        const send = (body) => fetch(`${url}/webhook`, { method: 'POST', headers, body });
+        expect(await (await send('{"paid":5}')).json()).to.deep.equal({ received: { paid: 5 } });
+        expect((await send('{"paid":500}')).status).to.equal(401);
+      });
+    });
+
+    for (const [entryPoint, call, ...peers] of [
+      ['sql', "openDatabase('sqlite::memory:')", 'better-sqlite3', 'libsql'],
+      ['sql', "openDatabase('postgres://127.0.0.1/blog')", 'pg'],
+      ['sql', "openDatabase('mysql://127.0.0.1/blog')", 'mysql2'],
+      ['mongodb', "mongoModel({ collectionName: 'a', findOneAndUpdate() {} }, { fields: { b: 'string' } })", 'mongodb'],
+    ]) {
+      it(`says how to install ${peers.join(' or ')}`, async () => {
+        const { cause } = await errorOf(evaluate(`await (await import('${manifest.name}/${entryPoint}')).${call}`));
+        const [message] = /^\w*Error: .*/m.exec(cause.stderr);
+        for (const peer of peers) expect(message).to.include(`npm install ${peer}`);
+      });
+    }
+  });
+});
