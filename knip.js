@@ -21,6 +21,8 @@ export default {
     // Run by .ci/check-package, and knip does not read shell scripts.
     '@arethetypeswrong/cli',
     'publint',
+    // Served as files, never imported.
+    'swagger-ui-dist',
     // Tells editors of describe() and it().
     '@types/mocha',
   ],

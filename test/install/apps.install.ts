@@ -144,9 +144,11 @@ describe('The installed package', function () {
       ['sql', "openDatabase('postgres://127.0.0.1/blog')", 'pg'],
       ['sql', "openDatabase('mysql://127.0.0.1/blog')", 'mysql2'],
       ['mongodb', "mongoModel({ collectionName: 'a', findOneAndUpdate() {} }, { fields: { b: 'string' } })", 'mongodb'],
+      ['openapi', "openApi(root.restController(root.memoryModel({ fields: { id: 'integer' } })))", 'swagger-ui-dist'],
     ]) {
       it(`says how to install ${peers.join(' or ')}`, async () => {
-        const { cause } = await errorOf(evaluate(`await (await import('${manifest.name}/${entryPoint}')).${call}`));
+        const imports = `import * as root from '${manifest.name}'; import * as entry from '${manifest.name}/${entryPoint}';`;
+        const { cause } = await errorOf(evaluate(`${imports} await entry.${call};`));
         const [message] = /^\w*Error: .*/m.exec(cause.stderr);
         for (const peer of peers) expect(message).to.include(`npm install ${peer}`);
       });
