@@ -23,6 +23,9 @@ export default {
     'publint',
     // Served as files, never imported.
     'swagger-ui-dist',
+    // Loaded by Express as a view engine, and by the client that a test compiles.
+    'ejs',
+    'openapi-fetch',
     // Tells editors of describe() and it().
     '@types/mocha',
   ],

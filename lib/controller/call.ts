@@ -42,3 +42,10 @@ export async function bodyOf(req: Request): Promise<Submitted> {
   if (body?.value === null) throw new ApiError(400, 'The body must not be null.');
   return body && !(body.textual && body.value === '') ? body : { value: {}, textual: false };
 }
+
+/** Refuses before a write what would otherwise fail only when its answer is made. */
+export function checkRequest({ req, caller }: Call): void {
+  const { traits } = req.negotiation?.format ?? {};
+  traits?.jsonApi?.queryOf(req);
+  if (traits?.isDocument) caller.absolute('');
+}

@@ -50,12 +50,12 @@ export function isConvertibleTo(resource: Resource | ModelAdapter, type: string 
  * @example
  * const csv = await convertTo(posts, await posts.model.find(), 'csv', { expand: ['author'] });
  */
-export async function convertTo(
+export async function convertTo<Type extends string | Format>(
   resource: Resource | ModelAdapter,
   record: object | readonly object[],
-  type: string | Format,
+  type: Type,
   options: ConvertOptions = {},
-): Promise<string> {
+): Promise<Type extends string ? string : string | Uint8Array> {
   const names = is.listOf(is.text);
   checkOptions('convertTo', options, { identity: is.object, fields: names, expand: names, apiUrl: is.httpUrl });
   const definition = linkRelations('convertTo', resource);
@@ -87,5 +87,6 @@ export async function convertTo(
     Object.fromEntries(Object.keys(definition.model.fields).map((name) => [name, row[name] ?? null])),
   );
   const answer = { status: 200, ...(await shape(selection, stored, isList(record))) };
-  return Buffer.from(await format.render(answer.data, answer, undefined)).toString();
+  // Every built-in format writes text.
+  return (await format.render(answer.data, answer, undefined)) as string;
 }

@@ -2,10 +2,11 @@ import { ApiError } from '../core/errors.js';
 import { withoutLongNumbers } from '../core/json.js';
 import { isPlainObject } from '../core/objects.js';
 import { queryOf } from '../http/query-string.js';
+import { isRead } from '../http/verbs.js';
 import type { Definition } from '../resource/definition.js';
 import { validate } from '../resource/schema.js';
 import { demandAccess, shapingViewOf, viewOf } from '../resource/view.js';
-import { bodyOf, findRecord, type Action } from './call.js';
+import { bodyOf, checkRequest, findRecord, type Action } from './call.js';
 import type { CustomAction } from './options.js';
 import { resultAnswer } from './result.js';
 
@@ -18,9 +19,10 @@ export function customAction(
   return async (call) => {
     const { req, res, caller } = call;
     const query = queryOf(req);
+    checkRequest(call);
     const view = resource && (await (call.id === undefined ? shapingViewOf : viewOf)(caller, resource, name));
     const record = view && call.id !== undefined ? await findRecord(call, view) : undefined;
-    const given = withoutLongNumbers((await bodyOf(req)).value);
+    const given = action.input && isRead(req) ? { ...query } : withoutLongNumbers((await bodyOf(req)).value);
     const { output = given, faults = [] } = action.input ? await validate(action.input, given) : {};
     if (view) await demandAccess(view, record, isPlainObject(output) ? output : undefined);
     if (faults.length > 0) throw ApiError.validation(faults.map(({ field, message }) => ({ field, message })));

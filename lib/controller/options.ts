@@ -12,7 +12,7 @@ export interface ActionContext<R = Row, Input = unknown> extends Context {
   readonly res: Response;
   readonly params: Readonly<Record<string, string>>;
   readonly query: Readonly<Record<string, unknown>>;
-  /** The body, or what the action's `input` schema made of it. `{}` if there is none. */
+  /** The body, or what the action's `input` schema made of it or of a GET's query. `{}` if there is none. */
   readonly input: Input;
   /** The record that `:id` names, found within the scope. */
   readonly record: R | undefined;
@@ -27,7 +27,7 @@ export interface CustomAction<R = Row, Input = unknown> {
   readonly route: string;
   /** Returns what `respond()` takes. Nothing is a 204. */
   handler(this: void, context: ActionContext<R, Input>): unknown;
-  /** A Standard Schema for the body. Its faults are a 422. */
+  /** A Standard Schema for the body, or on a GET for the query. Its faults are a 422. */
   readonly input?: StandardSchemaV1<unknown, Input>;
   /** A Standard Schema of the result, for the OpenAPI document. The result is not checked. */
   readonly output?: StandardSchemaV1;

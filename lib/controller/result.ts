@@ -1,11 +1,13 @@
 import type { Request } from 'express';
-import { badParameter } from '../core/errors.js';
+import { badParameter, LocatedError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import { isList, isPlainObject, pick, toList, type Awaitable } from '../core/objects.js';
 import type { Answer } from '../formats/format.js';
 import { outputOf } from '../formats/output.js';
+import { isRead } from '../http/verbs.js';
 import { countedPage, offsetOf, readPageRequest } from '../query/paging.js';
 import { nameList, unknownMember } from '../query/parameters.js';
+import { selectAll, type Selection } from '../resource/selection.js';
 import type { View } from '../resource/view.js';
 import { pageAnswer, shape, type Shaped } from './answers.js';
 import { requestedSelection, spellingOf } from './spelling.js';
@@ -34,12 +36,22 @@ async function shapeResult(req: Request, result: unknown, view: View | undefined
   const items = toList(result);
   const isRow = (item: unknown): boolean =>
     isRecord(item, view!) && Object.keys(item).length === view!.resource.fieldCount;
-  if (view && items.every(isRow)) return shape(await requestedSelection(view), items as Row[], isList(result));
+  if (view && items.every(isRow)) return shape(await selectionOf(view), items as Row[], isList(result));
   const picked = pickFields(
     req,
     items.map((item) => (view ? withoutHidden(jsonOf(item), view) : jsonOf(item))),
   );
   return { data: isList(result) ? picked : picked[0] };
+}
+
+/** After a write, a 400 would say that nothing had happened. */
+async function selectionOf(view: View): Promise<Selection> {
+  try {
+    return await requestedSelection(view);
+  } catch (error) {
+    if (isRead(view.context.req) || !(error instanceof LocatedError)) throw error;
+    return selectAll(view);
+  }
 }
 
 /** An ORM's instance is what its `toJSON` says. */
@@ -71,9 +83,7 @@ function pickFields(req: Request, items: readonly unknown[]): readonly unknown[]
   if (names.length === 0 || names.includes('*') || records.length === 0) return items;
   const known = [...new Set(records.flatMap((record) => Object.keys(record)))];
   const unknown = names.find((name) => !known.includes(name));
-  // After a write, a 400 would say that nothing had happened.
-  if (unknown !== undefined && (req.method === 'GET' || req.method === 'HEAD'))
-    throw unknownMember(parameter, unknown, known);
+  if (unknown !== undefined && isRead(req)) throw unknownMember(parameter, unknown, known);
   return items.map((item) =>
     isPlainObject(item)
       ? pick(

@@ -4,6 +4,7 @@ import type { JsonApi } from '../formats/json-api/index.js';
 import { stateOf } from '../http/state.js';
 import { withHead } from '../http/verbs.js';
 import type { Definition, Relation } from '../resource/definition.js';
+import { fixedMembers } from '../resource/members.js';
 import { SCHEMA } from '../resource/schema.js';
 import type { Action } from './call.js';
 import { customAction } from './custom-action.js';
@@ -58,9 +59,9 @@ export function routeTable(resource: Definition | undefined, options: Controller
     else throw new TypeError(`restController: action "${name}" needs a route: { route: 'POST ${name}', handler }.`);
   }
 
-  const served = routes.filter(({ name, action }) => {
+  const served = routes.filter(({ name, action, relation }) => {
     const isNamed = (names: readonly string[]): boolean => names.includes(name) || names.includes(action);
-    return (!only || isNamed(only)) && !isNamed(except);
+    return (!only || isNamed(only)) && !isNamed(except) && !(relation && except.includes('related'));
   });
   return except.includes('options') ? served : withOptionsRoutes(served);
 }
@@ -102,7 +103,9 @@ function builtInRoutes(resource: Definition, jsonApi: JsonApi | undefined): Rout
     route('view', READ, [ID], viewAction(resource)),
     route('update', ['PUT', 'PATCH'], [ID], updateAction(resource)),
     route('delete', ['DELETE'], [ID], deleteAction(resource)),
-    ...[...resource.relations.values()].flatMap((relation) => relationRoutes(resource, relation, jsonApi)),
+    ...[...fixedMembers(resource).relations.values()].flatMap((relation) =>
+      relationRoutes(resource, relation, jsonApi),
+    ),
   ];
 }
 

@@ -2,6 +2,7 @@ import type { Request } from 'express';
 import { ApiError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import { isList } from '../core/objects.js';
+import { withoutBlanks } from '../formats/html/form.js';
 import { checkContentType, sendsDocument } from '../formats/json-api/media-type.js';
 import { readRecord } from '../formats/json-api/request.js';
 import { outputOf } from '../formats/output.js';
@@ -13,10 +14,10 @@ import { declaredLinks, recordUrl } from '../resource/show.js';
 import { deleteRecord, inTransaction } from '../resource/store.js';
 import { demandAccess, viewOf, type View } from '../resource/view.js';
 import { recordAnswer, shape, validatorsOf } from './answers.js';
-import { bodyOf, findRecord, type Action, type Call } from './call.js';
+import { bodyOf, checkRequest, findRecord, type Action, type Call } from './call.js';
 import { requestedSelection } from './spelling.js';
 
-// Each answer is made inside the transaction, so that a client who gets an error knows that nothing was written.
+// Each answer's data is made inside the transaction, so that a client who gets a 4xx knows that nothing was written.
 
 export function createAction(resource: Definition): Action {
   return async ({ req, caller }) => {
@@ -35,6 +36,7 @@ export function createAction(resource: Definition): Action {
 
 export function updateAction(resource: Definition): Action {
   return async (call) => {
+    checkRequest(call);
     const view = await viewOf(call.caller, resource, 'update');
     const selection = await requestedSelection(view);
     const body = await bodyOf(call.req);
@@ -47,6 +49,7 @@ export function updateAction(resource: Definition): Action {
 
 export function deleteAction(resource: Definition): Action {
   return async (call) => {
+    checkRequest(call);
     const view = await viewOf(call.caller, resource, 'delete');
     outputOf(call.req).attempt = { view, value: undefined, stored: undefined };
     await inTransaction(view, async () => deleteRecord(view, await lockRecord(call, view)));
@@ -58,7 +61,7 @@ function save(req: Request, view: View, body: Submitted, stored: Row | undefined
   const output = outputOf(req);
   const jsonApi = sendsDocument(req) ? output.offer.jsonApi : undefined;
   if (jsonApi) checkContentType(req);
-  const submitted = jsonApi ? readRecord(jsonApi.namesOf, view, body.value, stored) : body;
+  const submitted = jsonApi ? readRecord(jsonApi.namesOf, view, body.value, stored) : withoutBlanks(body);
   output.attempt = { view, value: submitted.value, stored };
   return saveRecords(view, submitted, stored);
 }

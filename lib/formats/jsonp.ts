@@ -4,6 +4,7 @@ import { own } from '../core/objects.js';
 import { checkOptions, is } from '../core/options.js';
 import { queryOf } from '../http/query-string.js';
 import { stateOf } from '../http/state.js';
+import { isRead } from '../http/verbs.js';
 import { errorAnswer } from './error-answer.js';
 import type { Format } from './format.js';
 
@@ -16,7 +17,7 @@ export interface JsonpFormatOptions {
 const CALLBACK = /^(?=.{1,128}$)[a-z_$][\w$]*(?:\.[a-z_$][\w$]*|\[\d+\])*$/i;
 
 /**
- * JSONP, as `text/javascript`. Any site's page can read it, so it is refused to sessions and Basic credentials.
+ * JSONP, as `text/javascript`. Any site's page can read it, so a signed-in caller needs a token.
  *
  * @example
  * contentNegotiator({ formats: ['json', jsonpFormat({ param: 'jsonp' })] })
@@ -40,13 +41,16 @@ export function jsonpFormat(options: JsonpFormatOptions = {}): Format {
     traits: {
       isImplied: (req) => own(queryOf(req), param) !== undefined,
       check(req) {
-        if (req.method !== 'GET' && req.method !== 'HEAD') throw new ApiError(406, 'JSONP answers only GET.');
+        if (!isRead(req)) throw new ApiError(406, 'JSONP answers only GET.');
         callbackOf(req);
       },
       adjust(given, req) {
-        const answer = stateOf(req).hasAmbientIdentity
-          ? errorAnswer(new ApiError(403, 'JSONP needs a token: any site could read it with your session.'))
-          : given;
+        const { identity, user, session } = req as Request & { user?: object; session?: { user?: object } };
+        const known = identity ?? user ?? session?.user;
+        const answer =
+          known && known !== stateOf(req).tokenIdentity
+            ? errorAnswer(new ApiError(403, 'JSONP needs a token: any site could read it with your session.'))
+            : given;
         return { ...answer, headers: { ...answer.headers, 'X-Content-Type-Options': 'nosniff' } };
       },
     },

@@ -31,7 +31,7 @@ export interface Output {
   attempt: Attempt | undefined;
 }
 
-export function defaultOutput(): Output {
+function defaultOutput(): Output {
   return {
     offer: DEFAULT_OFFER,
     settings: DEFAULT_SETTINGS,

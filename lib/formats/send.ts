@@ -2,6 +2,7 @@ import type { Request, Response } from 'express';
 import { ApiError, isErrorStatus } from '../core/errors.js';
 import { digest, isNotModified } from '../http/conditional.js';
 import { addVary } from '../http/vary.js';
+import { isRead } from '../http/verbs.js';
 import type { Answer } from './format.js';
 import type { Negotiation } from './negotiation.js';
 import { DEFAULT_OFFER, PLAIN_JSON } from './offer.js';
@@ -36,10 +37,10 @@ export async function send(req: Request, res: Response, given: Answer): Promise<
   const body = rendered instanceof Promise ? await rendered : rendered;
 
   setHeaders(res, answer);
-  const isRead = status === 200 && (req.method === 'GET' || req.method === 'HEAD');
+  const isFetched = status === 200 && isRead(req);
   if (version !== undefined) res.setHeader('ETag', `"${version}.${digest(body)}"`);
-  else if (isRead && req.app.enabled('etag') && !res.hasHeader('ETag')) res.setHeader('ETag', `W/"${digest(body)}"`);
-  if (isRead && isNotModified(req, res)) return void res.status(304).end();
+  else if (isFetched && req.app.enabled('etag') && !res.hasHeader('ETag')) res.setHeader('ETag', `W/"${digest(body)}"`);
+  if (isFetched && isNotModified(req, res)) return void res.status(304).end();
 
   if (envelope?.always200) res.statusCode = 200;
   const mediaType = format === chosen.format ? chosen.mediaType : format.mediaTypes[0]!;

@@ -13,8 +13,8 @@ export interface RequestState {
   baseUrl: string | undefined;
   /** The path of the API's root, if a controller has one to link to. */
   home: string | undefined;
-  /** The identity came from what a browser sends by itself, also for another site's page. */
-  hasAmbientIdentity: boolean;
+  /** The identity that a token gave. Unlike a cookie, a browser does not send one for another site's page. */
+  tokenIdentity: object | undefined;
   limits: Limits;
 }
 
@@ -27,7 +27,7 @@ export function stateOf(req: IncomingMessage): RequestState {
     verbs: undefined,
     baseUrl: undefined,
     home: undefined,
-    hasAmbientIdentity: false,
+    tokenIdentity: undefined,
     limits: DEFAULT_LIMITS,
   });
 }

@@ -2,3 +2,5 @@
 export function withHead(verbs: readonly string[]): string[] {
   return verbs.map((verb) => verb.toUpperCase()).flatMap((verb) => (verb === 'GET' ? [verb, 'HEAD'] : verb));
 }
+
+export const isRead = ({ method }: { readonly method: string }): boolean => method === 'GET' || method === 'HEAD';

@@ -111,7 +111,7 @@ function relationOutline({ offer: { jsonApi } }: Output, route: Route, verb: str
 function customOutline({ components }: Catalogue, output: Output, { name, custom }: Route, verb: string): Outline {
   const { summary, input, output: result, status = 200 } = custom!;
   const takesBody = input ? verb !== 'GET' : ['POST', 'PUT', 'PATCH'].includes(verb);
-  const schema = input ? declaredSchema(components, `${name} input`, input, 'input') : {};
+  const schema = input && takesBody ? declaredSchema(components, `${name} input`, input, 'input') : {};
   const content = input ? plainBodies(output, schema) : { 'application/json': { schema } };
   const data = result ? declaredSchema(components, `${name} output`, result, 'output') : {};
   return {

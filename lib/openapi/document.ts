@@ -57,7 +57,8 @@ export async function describe(
   const members = new Map<Definition, Record<string, Members>>();
   for (const resource of resourcesIn(mounts)) {
     const by = (action: string): Promise<Members> => membersFor(resource, { req, identity, action });
-    members.set(resource, { view: await by('view'), create: await by('create'), update: await by('update') });
+    const [index, view, create, update] = await Promise.all([by('index'), by('view'), by('create'), by('update')]);
+    members.set(resource, { index, view, create, update });
   }
   const catalogue: Catalogue = {
     components: new Components(),

@@ -76,18 +76,31 @@ export function jsonApiDocument(catalogue: Catalogue, jsonApi: JsonApi, payload:
 export function jsonApiBody(catalogue: Catalogue, jsonApi: JsonApi, resource: Definition, write: Write): JsonSchema {
   return catalogue.components.schema(`${resource.name} json api ${write}`, jsonApi.namesOf(resource), () => {
     const members = catalogue.membersOf(resource, write);
-    const attributes = Object.entries(inputOf(catalogue, resource, write).properties).filter(
-      ([name]) => !relationshipFor(name, members),
+    const { spelled } = jsonApi.namesOf(resource);
+    const input = inputOf(catalogue, resource, write);
+    const attributes = respelled(
+      jsonApi,
+      resource,
+      Object.entries(input.properties).filter(([name]) => !relationshipFor(name, members)),
     );
-    const relationships = [...members.relations]
-      .filter(([name, { kind, writable }]) => (writable || kind === 'belongsTo') && !members.readOnly.has(name))
-      .map(([name, relation]) => [name, objectSchema({ data: linkageSchema(jsonApi, relation) })] as const);
+    const isChangeable = ({ name, kind, writable, on }: Relation): boolean =>
+      !members.readOnly.has(name) &&
+      (writable || (kind === 'belongsTo' && on.some(([field]) => members.writable.has(field))));
+    const linkages = [...members.relations.values()]
+      .filter(isChangeable)
+      .map((relation) => [relation.name, objectSchema({ data: linkageSchema(jsonApi, relation) })] as const);
+    const required = input.required.map((name) => spelled.get(relationshipFor(name, members)?.name ?? name)!);
+    const group = (properties: Record<string, JsonSchema>): JsonSchema =>
+      objectSchema(
+        properties,
+        required.filter((name) => Object.hasOwn(properties, name)),
+      );
     const hasId = write === 'update' || resource.model.key.every((name) => members.writable.has(name));
     const properties = {
       type: { const: jsonApi.namesOf(resource).type },
       ...(hasId && { id: STRING }),
-      attributes: objectSchema(respelled(jsonApi, resource, attributes), []),
-      relationships: objectSchema(respelled(jsonApi, resource, relationships), []),
+      attributes: group(attributes),
+      relationships: group(respelled(jsonApi, resource, linkages)),
     };
     return objectSchema({ data: objectSchema(properties, write === 'update' ? ['type', 'id'] : ['type']) });
   });

@@ -21,6 +21,11 @@ export interface Mount {
 export function mountsOf(owner: string, api: Api): Mount[] {
   const stacks = isPlainObject(api) && !isList(api) ? (api as Record<string, Stack>) : { '': api as Stack };
   const mounts = Object.entries(stacks).flatMap(([path, stack]) => {
+    if (!/^(\/(:\w+|[^/:*?{}()]*))*$/.test(path)) {
+      throw new TypeError(
+        `${owner}: the path "${path}" must be plain, as in /teams/:team. OpenAPI has no optional parts.`,
+      );
+    }
     const before: RequestHandler[] = [];
     return toList(stack).flatMap((handler) => {
       const controllers = controllersOf(handler);

@@ -9,7 +9,14 @@ import { outlineOf } from './actions.js';
 import { errorContent, successContent } from './content.js';
 import { fieldSchema } from './field-schema.js';
 import type { Mount } from './mounts.js';
-import { isForJsonApi, listParameters, pageHeaders, pagingParameters, shapingParameters } from './parameters.js';
+import {
+  declaredParameters,
+  isForJsonApi,
+  listParameters,
+  pageHeaders,
+  pagingParameters,
+  shapingParameters,
+} from './parameters.js';
 import type { Catalogue } from './record-schemas.js';
 import { securityOf } from './security.js';
 
@@ -41,14 +48,16 @@ export function operationOf(
   const { summary, description, body, status, payload, refusals } = outlineOf(catalogue, output, resource, route, verb);
   const isPaged = payload?.kind === 'page' || (payload?.kind === 'linkage' && payload.relation.many);
   const isGuarded = !route.custom && (route.action === 'update' || route.action === 'delete');
+  const action = route.name === 'index' ? 'index' : 'view';
   const queries = [
-    ...(payload && 'resource' in payload ? shapingParameters(catalogue, output, payload.resource) : []),
-    ...(payload?.kind === 'page' ? listParameters(catalogue, output, payload.resource) : []),
+    ...(payload && 'resource' in payload ? shapingParameters(catalogue, output, payload.resource, action) : []),
+    ...(payload?.kind === 'page' ? listParameters(catalogue, output, payload.resource, action) : []),
     ...(isPaged ? pagingParameters(output, payload.kind === 'linkage') : []),
   ];
   const parameters = [
     ...pathParameters.map((name) => pathParameter(catalogue, controller, name)),
     ...queries.toSorted((a, b) => Number(isForJsonApi(a)) - Number(isForJsonApi(b))),
+    ...(verb === 'GET' && route.custom?.input ? declaredParameters(route.custom.input) : []),
     ...(isGuarded
       ? [header('If-Match', "The record's ETag, to write only if it has not changed.", options.requireIfMatch)]
       : []),
@@ -84,6 +93,10 @@ export function operationOf(
     [status]: success,
     ...(output.envelope?.always200 && { 200: payload ? success : failure('Error', true) }),
     ...(route.custom && !route.custom.output && status === 200 && { 204: { description: statusText(204) } }),
+    ...(route.name === 'create' &&
+      output.offer.formats.some(({ name }) => name === 'html') && {
+        303: { description: "A browser's form has been saved." },
+      }),
     ...(verb === 'GET' && { 304: { description: statusText(304) } }),
     ...Object.fromEntries(statuses.map((each) => [each, failure(statusText(each), each === 422)])),
     default: failure('Other error', true),

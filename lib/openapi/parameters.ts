@@ -1,4 +1,5 @@
-import { isComparable, type Field } from '../core/field.js';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { isComparable, type Field, type Row } from '../core/field.js';
 import { INTEGER, listSchema, objectSchema, STRING, type JsonSchema } from '../core/json-schema.js';
 import { PARAMETERS } from '../formats/json-api/query.js';
 import type { Output } from '../formats/output.js';
@@ -6,6 +7,7 @@ import { OPERATORS } from '../query/comparison.js';
 import type { Definition } from '../resource/definition.js';
 import { fieldSchema } from './field-schema.js';
 import type { Catalogue } from './record-schemas.js';
+import { toJsonSchema } from './standard-schema.js';
 
 interface Parameter {
   readonly name: string;
@@ -30,8 +32,9 @@ export function shapingParameters(
   { membersOf }: Catalogue,
   { settings: { params }, offer }: Output,
   resource: Definition,
+  action: 'index' | 'view',
 ): Parameter[] {
-  const { shown, relations } = membersOf(resource, 'view');
+  const { shown, relations } = membersOf(resource, action);
   const names = offer.jsonApi?.namesOf(resource);
   const parameters = [query(params.fields, `The fields to show, joined with commas: ${choices(shown)}.`)];
   if (relations.size > 0) {
@@ -71,9 +74,10 @@ export function listParameters(
   catalogue: Catalogue,
   { settings: { params } }: Output,
   resource: Definition,
+  action: 'index' | 'view',
 ): Parameter[] {
-  const comparable = [...catalogue.membersOf(resource, 'view').fields].filter(([, field]) => isComparable(field));
-  const filter = catalogue.components.schema(`${resource.name} filter`, resource, () => {
+  const comparable = [...catalogue.membersOf(resource, action).fields].filter(([, field]) => isComparable(field));
+  const filter = catalogue.components.schema(`${resource.name} filter`, catalogue.membersOf(resource, action), () => {
     const fields = comparable.map(([name, field]) => [name, comparisonSchema(catalogue, field)] as const);
     const group = { type: 'object', additionalProperties: true };
     const properties = { and: listSchema(group), or: listSchema(group), not: group, ...Object.fromEntries(fields) };
@@ -102,6 +106,17 @@ function comparisonSchema({ components }: Catalogue, { type }: Field): JsonSchem
     );
     return { anyOf: [value, objectSchema(Object.fromEntries(operands), [])] };
   });
+}
+
+/** The members of a schema of the query. */
+export function declaredParameters(schema: StandardSchemaV1): object[] {
+  const { properties = {}, required = [] } = toJsonSchema(schema, 'input') as { properties?: Row; required?: string[] };
+  return Object.entries(properties).map(([name, member]) => ({
+    name,
+    in: 'query',
+    required: required.includes(name),
+    schema: JSON.stringify(member).includes('"$ref"') ? {} : member,
+  }));
 }
 
 export function pageHeaders({ components }: Catalogue, { settings: { headers, count } }: Output): object | undefined {

@@ -15,16 +15,13 @@ export function pathsOf(catalogue: Catalogue, mounts: readonly Mount[]): Record<
   const ids = new Set<string>();
   for (const mount of mounts) {
     const { resource, name } = mount.controller;
-    const prefix = mount.path
-      .split('/')
-      .filter(Boolean)
-      .map((step) => (step.startsWith(':') ? { parameter: step.slice(1) } : decodeURIComponent(step)));
     const exists = ({ relation, action, isAlias }: Route): boolean =>
       !isAlias && (!relation || catalogue.membersOf(resource!, action as 'view').relations.has(relation.name));
 
     for (const route of mount.controller.routes(outputAfter(mount.steps, undefined).offer).filter(exists)) {
-      const shape = template([...prefix, ...route.path]).replace(/\{\w+\}/g, '{}');
-      const item = items.get(shape) ?? { path: [...prefix, ...route.path], operations: {} };
+      const path = pathOf(mount, route);
+      const shape = template(path).replace(/\{\w+\}/g, '{}');
+      const item = items.get(shape) ?? { path, operations: {} };
       const parameters = item.path.flatMap((step) => (typeof step === 'string' ? [] : step.parameter));
       const verbs = route.verbs.filter((verb) => VERBS.includes(verb) && !item.operations[verb.toLowerCase()]);
       for (const verb of verbs) {
@@ -44,6 +41,19 @@ export function pathsOf(catalogue: Catalogue, mounts: readonly Mount[]): Record<
     }
   }
   return Object.fromEntries([...items.values()].map(({ path, operations }) => [template(path), operations]));
+}
+
+/** A parameter of the mount path gives way to the route's own of that name. */
+function pathOf(mount: Mount, route: Route): Segment[] {
+  const isTaken = (name: string): boolean =>
+    route.path.some((step) => typeof step !== 'string' && step.parameter === name);
+  const prefix = mount.path.split('/').filter(Boolean);
+  return [
+    ...prefix.map((step) =>
+      step.startsWith(':') ? { parameter: unusedName(step.slice(1), isTaken) } : decodeURIComponent(step),
+    ),
+    ...route.path,
+  ];
 }
 
 function template(path: readonly Segment[]): string {

@@ -15,7 +15,7 @@ export type Write = 'create' | 'update';
 export interface Catalogue {
   readonly components: Components;
   /** What the document's reader may know of a resource. */
-  readonly membersOf: (resource: Definition, action: Write | 'view') => Members;
+  readonly membersOf: (resource: Definition, action: Write | 'view' | 'index') => Members;
 }
 
 type Properties = Record<string, JsonSchema>;
@@ -24,10 +24,7 @@ export const HREFS: JsonSchema = { type: 'object', additionalProperties: objectS
 
 export const orNull = (schema: JsonSchema): JsonSchema => ({ anyOf: [schema, { type: 'null' }] });
 
-export function relationProperties(
-  relations: Iterable<Relation>,
-  schemaOf: (relation: Relation) => JsonSchema,
-): Properties {
+function relationProperties(relations: Iterable<Relation>, schemaOf: (relation: Relation) => JsonSchema): Properties {
   const wrap = (relation: Relation): JsonSchema => (relation.many ? listSchema : orNull)(schemaOf(relation));
   return Object.fromEntries([...relations].map((relation) => [relation.name, wrap(relation)]));
 }
@@ -94,6 +91,8 @@ export function inputOf(
   });
 
   const isSupplied = (name: string): boolean =>
+    // What a function will fix cannot be known here. As a rule it is the owner.
+    (typeof options.scope === 'function' && resource.parents.some(({ on }) => ownFields(on).includes(name))) ||
     (isPlainObject(options.scope) && Object.hasOwn(options.scope, name) && !isPlainObject(options.scope[name])) ||
     [...members.relations.values()].some(
       ({ kind, writable, on }) => kind === 'belongsTo' && writable && ownFields(on).includes(name),

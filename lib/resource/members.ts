@@ -1,6 +1,6 @@
 import type { Field } from '../core/field.js';
 import { isList } from '../core/objects.js';
-import type { Definition, Relation } from './definition.js';
+import { ownFields, type Definition, type Relation } from './definition.js';
 
 /** What a resource consists of for one caller. Nothing hidden is in here. */
 export interface Members {
@@ -18,7 +18,12 @@ export interface Members {
   readonly showsKey: boolean;
 }
 
-export function membersOf(resource: Definition, hidden: readonly string[], readOnly: readonly string[]): Members {
+export function membersOf(resource: Definition, hidden: readonly string[], marked: readonly string[]): Members {
+  // A parent that is read-only could otherwise be changed by its foreign key.
+  const parents = marked
+    .map((name) => resource.relations.get(name))
+    .filter((relation) => relation?.kind === 'belongsTo');
+  const readOnly = [...marked, ...parents.flatMap((relation) => ownFields(relation!.on))];
   const { writeOnly = [], computed: getters = {} } = resource.options;
   const visible = <T>(entries: Iterable<[string, T]>): [string, T][] =>
     [...entries].filter(([name]) => !hidden.includes(name));

@@ -4,7 +4,8 @@ import type { FieldError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import type { ModelAdapter } from '../core/model.js';
 import { isList, isPlainObject, own } from '../core/objects.js';
-import { reversed, type Definition, type Relation } from './definition.js';
+import { ownFields, reversed, type Definition, type Relation } from './definition.js';
+import { hasUnseenParent, pointAt, unset } from './foreign-key.js';
 import { addFault, readDraft, type Draft } from './input.js';
 import { pairedRow } from './pairing.js';
 import { readKey } from './record-id.js';
@@ -47,19 +48,14 @@ export async function saveParent(
   input: unknown,
   path: string,
 ): Promise<void> {
-  const { view, stored } = draft;
+  const { model } = draft.view.resource;
   write.count(1);
-  const parent = input === null ? null : await saveShared(write, relation, stored, input, path);
-  const tie = tieTo(parent ?? undefined, reversed(relation.on), view.resource.model);
-  for (const [name, tied] of Object.entries(tie)) {
-    const value = parent === null ? null : tied;
-    // A fetched record carries both the foreign key and the expanded parent. An edited foreign key is meant.
-    if ((stored && value === stored[name]) || Object.hasOwn(draft.fixed, name)) continue;
-    if (view.members.readOnly.has(name) || (stored && view.resource.model.key.includes(name))) {
-      addFault(draft, relation.name, 'cannot be pointed at another record');
-    } else if (value === undefined) draft.fixed[name] = undefined;
-    else draft.values[name] = value;
-  }
+  if (input === null && (await hasUnseenParent(draft, relation))) return;
+  const tie =
+    input === null
+      ? unset(model, ownFields(relation.on))
+      : tieTo(await saveShared(write, relation, draft.stored, input, path), reversed(relation.on), model);
+  if (!pointAt(draft, relation, tie)) addFault(draft, relation.name, 'cannot be pointed at another record');
 }
 
 /** Saves the records of a `hasOne`, `hasMany` or `manyToMany`. Those left out are left alone. */

@@ -3,10 +3,23 @@ import type { Row } from '../core/field.js';
 import type { ModelAdapter } from '../core/model.js';
 import { Invalid } from '../core/values.js';
 
-/** A record's key as a path segment. Yii2 escapes the separators too, which is only clear if no part has a comma. */
-export function segmentOf({ key }: ModelAdapter, row: Row): string {
-  const parts = key.map((field) => encodeURIComponent(String(row[field]).toWellFormed()));
-  return parts.join(parts.some((part) => part.includes('%2C')) ? ',' : '%2C');
+/**
+ * A record's key as a path segment; `undefined` for one that another program has stored and no URL can hold.
+ * Yii2 escapes the separators too, which is only clear if no part has a comma.
+ */
+export function segmentOf({ key }: ModelAdapter, row: Row): string | undefined {
+  const parts: string[] = [];
+  for (const field of key) {
+    const value = row[field] as string | number | null;
+    if (value === null) return undefined;
+    parts.push(
+      typeof value === 'number' && Number.isSafeInteger(value)
+        ? `${value}`
+        : encodeURIComponent(`${value}`.toWellFormed()),
+    );
+  }
+  const segment = parts.length === 1 ? parts[0]! : parts.join(parts.some((part) => part.includes('%2C')) ? ',' : '%2C');
+  return segment === '' || segment === '.' || segment === '..' ? undefined : segment;
 }
 
 /** The inverse of {@link segmentOf}, for a segment whose escapes are known to be valid. */

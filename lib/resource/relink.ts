@@ -1,6 +1,8 @@
 import { matching } from '../core/condition.js';
 import type { Row } from '../core/field.js';
+import { pick } from '../core/objects.js';
 import { otherFields, ownFields, reversed } from './definition.js';
+import { hasUnseenParent, pointAt, unset } from './foreign-key.js';
 import type { Draft } from './input.js';
 import type { Linkage } from './linkage.js';
 import type { Write } from './nested.js';
@@ -12,29 +14,26 @@ import { deleteRecord, keyOf } from './store.js';
 import { viewOf, type View } from './view.js';
 
 const readOnly = (linkage: Linkage): Error => linkage.error(403, 'This relationship cannot be changed.');
-const nulls = (fields: readonly string[]): Row => Object.fromEntries(fields.map((name) => [name, null]));
 
-/** Whether an update may set all of these fields. */
-function maySet({ members, resource }: View, fields: readonly string[]): boolean {
-  return fields.every((name) => members.writable.has(name) && !resource.model.key.includes(name));
-}
-
-/** Points the draft's foreign key at the record that is named, under the rules for writing that foreign key. */
+/** Points the draft's foreign key at the record that is named. */
 export async function relinkParent({ caller }: Write, draft: Draft, linkage: Linkage): Promise<void> {
-  const { view, stored } = draft;
-  const { members, resource } = view;
-  const { name, on, target } = linkage.relation;
-  const fields = ownFields(on);
+  const { relation, ids } = linkage;
+  const { stored, values } = draft;
+  const { members, resource } = draft.view;
+  const fields = ownFields(relation.on);
   // A fetched record can be sent back, also if its parent is read-only or outside the scope.
-  const current = stored && fields.every((field) => members.fields.has(field)) && linkedId(linkage, stored);
-  if (current === (linkage.ids[0] ?? null)) return;
+  const isShown = stored && fields.every((field) => members.fields.has(field));
+  const current = isShown ? linkedId(linkage, stored) : stored ? undefined : null;
+  if (current === (ids[0] ?? null)) return;
+  if (current === undefined && ids.length === 0 && (await hasUnseenParent(draft, relation))) return;
 
-  const isWritable = stored ? maySet(view, fields) : fields.every((field) => members.writable.has(field));
-  if (!isWritable || members.readOnly.has(name)) throw readOnly(linkage);
   const [parent] = await linkage.records(caller);
-  const values = parent ? pairedRow(parent, reversed(on), resource.model) : nulls(fields);
-  if (!values) throw linkage.error(409, `This record of ${target.plural} has no value to be linked by.`);
-  for (const field of fields) if (!Object.hasOwn(draft.fixed, field)) draft.values[field] = values[field];
+  const tie = parent ? pairedRow(parent, reversed(relation.on), resource.model) : unset(resource.model, fields);
+  if (!tie) throw linkage.error(409, 'The related record has no value to be linked by.');
+  if (resource.model.key.some((name) => name in tie && name in values && tie[name] !== values[name])) {
+    throw linkage.error(409, "This relationship contradicts the record's id.");
+  }
+  if (!pointAt(draft, relation, tie)) throw readOnly(linkage);
 }
 
 function linkedId({ relation: { on, target } }: Linkage, row: Row): string | null | undefined {
@@ -73,16 +72,23 @@ export async function relinkChildren(
 }
 
 async function setForeignKey(write: Write, linkage: Linkage, parent: Row, row: Row, isLinked: boolean): Promise<void> {
-  const { name, on, target } = linkage.relation;
-  const fields = otherFields(on);
+  const { name, many, on, target } = linkage.relation;
+  const { model } = target;
   const editor = await viewOf(write.caller, target, 'update');
   const stored = await findRow(editor, matching(keyOf(editor, row)), true);
-  const values = isLinked ? pairedRow(parent, on, target.model) : nulls(fields);
-  if (!stored || !values || !maySet(editor, fields)) throw readOnly(linkage);
-  if (!isLinked && !fields.every((field) => target.model.fields[field]!.nullable)) {
+  const tie = isLinked ? pairedRow(parent, on, model) : unset(model, otherFields(on));
+  if (!stored || !tie) throw readOnly(linkage);
+
+  const changed = Object.keys(tie).filter((field) => tie[field] !== stored[field]);
+  if (!changed.every((field) => editor.members.writable.has(field) && !model.key.includes(field)))
+    throw readOnly(linkage);
+  if (!isLinked && !changed.every((field) => model.fields[field]!.nullable)) {
     throw linkage.error(403, 'A related record cannot be without its parent. Delete it, or link it to another.');
   }
-  await write.save(target, values, { path: name, stored });
+  if (isLinked && !many && (await model.count(matching(tie))) > 0) {
+    throw linkage.error(409, 'The relationship holds a record that you cannot remove.');
+  }
+  await write.save(target, pick(tie, changed), { path: name, stored });
 }
 
 async function setJunction(write: Write, linkage: Linkage, parent: Row, row: Row, isLinked: boolean): Promise<void> {

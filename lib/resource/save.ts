@@ -97,9 +97,11 @@ async function saveRecord(pass: Pass, resource: Definition, input: unknown, plac
     pass.textual,
   );
   const below = (name: string): string => (path ? `${path}.${name}` : name);
+  // Held back until the caller has passed `checkAccess`, because it tells about the stored record.
+  let refusal: Error | undefined;
   for (const [relation, item] of draft.nested) {
     if (relation.kind !== 'belongsTo') continue;
-    if (item instanceof Linkage) await relinkParent(pass, draft, item);
+    if (item instanceof Linkage) await relinkParent(pass, draft, item).catch((error: Error) => (refusal ??= error));
     else await saveParent(pass, draft, relation, item, below(relation.name));
   }
   await checkDraft(draft);
@@ -113,6 +115,7 @@ async function saveRecord(pass: Pass, resource: Definition, input: unknown, plac
   } else if (!pass.checksOnly) {
     draft.faults.push({ field: '', message: 'The record cannot be linked, because the value to link by is not set.' });
   }
+  if (refusal) throw refusal;
   // Before the foreign keys are looked up, so that the answer does not tell whether another owner exists.
   const leaves = (name: string): boolean => Object.hasOwn(draft.values, name) && draft.values[name] !== pinned[name];
   if (Object.keys(pinned).some(leaves)) throw outOfScope();

@@ -31,7 +31,8 @@ export function show(selection: Selection, rows: readonly Row[]): Promise<Shown[
 /** A record's URL, if it shows its key and its resource is mounted in this API, with `route` if that is given. */
 export function recordUrl({ caller, resource, members }: View, row: Row, route?: string): string | undefined {
   const collection = members.showsKey ? caller.urlOf(resource, route) : undefined;
-  return collection === undefined ? undefined : `${collection}/${segmentOf(resource.model, row)}`;
+  const segment = collection === undefined ? undefined : segmentOf(resource.model, row);
+  return segment && `${collection}/${segment}`;
 }
 
 /** What the resource's `links` option gave for a record. */

@@ -40,7 +40,8 @@ export function failureTests(test: Test, { foreignKeys }: Abilities): void {
   });
 
   test('lets one of several simultaneous creates have a key', async ({ authors }) => {
-    const attempts = [1, 2, 3, 4].map(() => authors.create({ id: 1 }));
+    // A key that no other test uses: InnoDB can deadlock on one whose deleted row is not purged yet.
+    const attempts = [1, 2, 3, 4].map(() => authors.create({ id: 4711 }));
     const outcomes = await Promise.allSettled(attempts);
     const losers = attempts.filter((_, at) => outcomes[at]!.status === 'rejected');
     assert.equal(losers.length, 3);

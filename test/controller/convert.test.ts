@@ -24,6 +24,10 @@ describe('convertTo', () => {
     expect(await convertTo(users, [ann], 'html'))
       .to.match(/^<!doctype html>/)
       .and.include('<td>ann</td>');
+    const bytes = Uint8Array.of(0x81, 0xa2);
+    expect(
+      await convertTo(users, ann, { name: 'pack', mediaTypes: ['application/x-pack'], render: () => bytes }),
+    ).to.equal(bytes);
     expect(await convertTo(users, ann, 'text/partial+html')).to.match(/^<h1>/);
   });
 

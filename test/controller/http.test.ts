@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import express from 'express';
 import request from 'supertest';
+import { z } from 'zod';
 import { contentNegotiator, memoryModel, restApi, restController } from '../../lib/index.js';
 import { blog } from '../support/blog.js';
 
@@ -61,6 +62,16 @@ describe('a controller and the rules of HTTP', () => {
     );
     expect((await api.post('/reset').expect(205)).text).to.equal('');
     await api.get('/version').accept('application/vnd.acme+json; version=2').expect(200, '2');
+  });
+
+  it('validates the query of a custom GET, and answers a custom write whatever its `fields`', async () => {
+    const find = { route: 'GET find', input: z.object({ n: z.coerce.number() }), handler: ({ input }) => input };
+    const { api } = await blog({
+      api: { actions: { find, bump: { route: 'POST :id/bump', handler: ({ record }) => record } } },
+    });
+    await api.get('/tags/find?n=2').expect(200, { n: 2 });
+    await api.get('/tags/find').expect(422);
+    await api.post('/tags/1/bump?fields=bogus').expect(200, { id: 1, label: 'news' });
   });
 
   it('does not take a misspelled filter for none', async () => {

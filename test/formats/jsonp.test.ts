@@ -43,5 +43,6 @@ describe('JSONP', () => {
     await api.get('/posts/1?callback=f&access-token=a').expect(200);
     expect((await api.get('/posts/1?callback=f').expect(403)).text).not.to.include('Alpha');
     await api.get('/posts/1?callback=f').auth('a', '').expect(403);
+    await (await blogIn(['json', 'jsonp'])).api.get('/posts/1?callback=f').set('X-User', '1').expect(403);
   });
 });

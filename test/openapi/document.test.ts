@@ -229,6 +229,19 @@ describe('the OpenAPI document', () => {
     }
   });
 
+  it('is valid below a parameter of its own name, and lists the query of a custom GET', async () => {
+    const find = { route: 'GET find', input: z.object({ q: z.string() }), handler: () => [] };
+    const { paths } = await valid({ '/teams/:id': await apiOf({ actions: { find } }) });
+    expect(paths).to.have.property('/teams/{id2}/users/{id}');
+    expect(paths['/teams/{id}/users/find'].get.parameters).to.deep.include({
+      name: 'q',
+      in: 'query',
+      required: true,
+      schema: { type: 'string' },
+    });
+    expect(await openApiDocument({ '/v1{/:x}': await apiOf() }).catch(String)).to.include('must be plain');
+  });
+
   it('refuses at start-up what it cannot describe', async () => {
     for (const api of [express(), express.Router(), [], undefined, [await apiOf(), express.Router()]]) {
       expect(() => openApi(api)).to.throw('expected the routers that restApi() or restController() returned');

@@ -45,10 +45,15 @@ export async function contentOf(answer: Answer, req: Request | undefined, apiTit
 function errorContent({ status, error }: Answer, req: Request): PageContent {
   const { attempt } = outputOf(req);
   const faults = error!.errors;
-  const action =
-    faults && attempt?.view.context.action === 'create' && attempt.view.caller.urlOf(attempt.view.resource, 'create');
+  const isMendable = attempt?.view.context.action === 'create' && (faults !== undefined || status === 409);
+  const action = isMendable && attempt.view.caller.urlOf(attempt.view.resource, 'create');
   if (action) {
-    const form = recordForm(attempt.view, action, enteredValues(attempt), faults);
+    const form = recordForm(
+      attempt.view,
+      action,
+      enteredValues(attempt),
+      faults ?? [{ field: '', message: error!.message }],
+    );
     const main = [heading('New record', 'was not saved'), markup`<div class="card">${form}</div>`];
     return { title: 'New record', trail: [collectionLink(attempt.view)], main };
   }

@@ -1,6 +1,7 @@
 import type { FieldError } from '../../core/errors.js';
 import type { Field, FieldType, Row } from '../../core/field.js';
 import { isPlainObject, own, pick } from '../../core/objects.js';
+import type { Submitted } from '../../resource/save.js';
 import type { View } from '../../resource/view.js';
 import type { Attempt } from '../output.js';
 import { markup, type Markup } from './markup.js';
@@ -28,6 +29,15 @@ export function enteredValues({ view: { members }, value, stored }: Attempt): Ro
   };
 }
 
+const OWN_FORM = '_form';
+
+/** The built-in form sends all of its inputs, and one that is left blank means nothing, not an empty text. */
+export function withoutBlanks(body: Submitted): Submitted {
+  if (!body.textual || !isPlainObject(body.value) || body.value[OWN_FORM] !== 'built-in') return body;
+  const entries = Object.entries(body.value).filter(([name, value]) => name !== OWN_FORM && value !== '');
+  return { ...body, value: Object.fromEntries(entries) };
+}
+
 /** A form that creates a record. */
 export function recordForm(
   { members }: View,
@@ -46,7 +56,7 @@ export function recordForm(
   const others = faults
     .filter(({ field }) => !members.writable.has(field))
     .map((each) => markup`<p>${fault(each)}</p>`);
-  return markup`<form method="post" action="${action}">${others}${inputs}<p><button>Create</button></p></form>`;
+  return markup`<form method="post" action="${action}">${others}${inputs}<p><input type="hidden" name="${OWN_FORM}" value="built-in"><button>Create</button></p></form>`;
 }
 
 function controlFor(field: Field, attributes: Markup, value: unknown): Markup {

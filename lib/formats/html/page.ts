@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import type { Request } from 'express';
 import { stateOf } from '../../http/state.js';
 import { rootUrl, urlToSet } from '../../http/urls.js';
+import { isRead } from '../../http/verbs.js';
 import type { Answer } from '../format.js';
 import { outputOf } from '../output.js';
 import { contentOf } from './content.js';
@@ -43,7 +44,7 @@ export async function builtInPage(
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <title>${title}</title>
 <style>${new Markup(STYLE)}</style>
-<header><div><nav class="trail" aria-label="Trail">${steps}</nav>${req?.method === 'GET' && !answer.error && otherFormats(req)}</div></header>
+<header><div><nav class="trail" aria-label="Trail">${steps}</nav>${req && isRead(req) && !answer.error && otherFormats(req)}</div></header>
 <main>${main}</main>
 </html>
 `.text;

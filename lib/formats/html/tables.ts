@@ -75,7 +75,7 @@ export function recordsTable(selection: Selection, records: readonly Shown[], so
   const hasLinkColumn = ownLinkField(selection) === undefined && records.some(selfUrl);
   const heads = [...selection.fields, ...selection.expand.map(({ relation }) => relation.name)].map((name) => {
     const field = members.fields.get(name);
-    const { url, now } = (field && isComparable(field) && sorter?.(name)) || {};
+    const { url, now } = (field && isComparable(field) && !name.includes(',') && sorter?.(name)) || {};
     return markup`<th scope="col"${isNumber(field) && markup` class="number"`}${now && markup` aria-sort="${now}"`}>${link(url, name)}</th>`;
   });
   const rows = records.map((shown) => [

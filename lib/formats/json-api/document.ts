@@ -26,7 +26,7 @@ interface ResourceObject extends Identifier {
 }
 
 /** How the records of one selection are written. */
-export interface Layout {
+interface Layout {
   readonly type: string;
   readonly attributes: readonly (readonly [name: string, spelled: string])[];
   readonly relationships: readonly {
@@ -38,7 +38,7 @@ export interface Layout {
   }[];
 }
 
-export function layoutOf({ view: { resource, members }, fields, linked }: Selection, namesOf: NamesOf): Layout {
+function layoutOf({ view: { resource, members }, fields, linked }: Selection, namesOf: NamesOf): Layout {
   const { type, spelled } = namesOf(resource);
   // A foreign key gives way to its relationship, unless a fieldset asks for it.
   const isAttribute = (name: string): boolean =>
@@ -86,13 +86,17 @@ export function compoundDocument({ selection, shown, many, owner }: Records, nam
   const objects = new Map<string, ResourceObject>();
 
   /** Writes one level of records, and gives what identifies each. */
-  function addLevel(level: Selection, records: readonly Shown[], isPrimary: boolean): Map<Shown, Identifier> {
+  function addLevel(level: Selection, records: readonly Shown[]): Map<Shown, Identifier> {
     const layout = layoutOf(level, namesOf);
     const { type } = layout;
+    const copies = new Map<string, number>();
     const written = records.map((record) => {
       let id = recordId(level.view, record.row);
-      // Equal rows of a model without a key are still separate entries of a list.
-      for (let copy = 2, first = id; isPrimary && objects.has(`${type}/${id}`); copy++) id = `${first}-${copy}`;
+      if (!level.view.members.showsKey) {
+        // Equal rows are still separate entries of a list.
+        const copy = copies.set(id, (copies.get(id) ?? 0) + 1).get(id)!;
+        if (copy > 1) id += `-${copy}`;
+      }
       const object = objects.get(`${type}/${id}`) ?? resourceObject(record, layout, id);
       objects.set(`${type}/${id}`, object);
       return object;
@@ -100,23 +104,21 @@ export function compoundDocument({ selection, shown, many, owner }: Records, nam
 
     level.expand.forEach(({ relation, selection: nested }, position) => {
       const groups = records.map(({ related }) => related[position]!);
-      const identifiers = addLevel(nested, [...new Set(groups.flat())], false);
+      const identifiers = addLevel(nested, [...new Set(groups.flat())]);
       const spelled = layout.relationships.find((each) => each.relation === relation)?.spelled;
       if (spelled === undefined) return;
       written.forEach(({ relationships }, index) => {
         const group = groups[index]!.map((child) => identifiers.get(child)!);
-        relationships[spelled] = {
-          links: relationships[spelled]?.links,
-          data: relation.many ? group : (group[0] ?? null),
-        };
+        const { links, data } = relationships[spelled] ?? {};
+        // A parent that the caller cannot view is still the one that the foreign key names.
+        relationships[spelled] = { links, data: relation.many ? group : (group[0] ?? data ?? null) };
       });
     });
     return new Map(records.map((record, index) => [record, { type, id: written[index]!.id }]));
   }
 
-  const identifiers = addLevel(selection, shown, true);
+  const identifiers = addLevel(selection, shown);
   if (owner?.isLinkage) return { data: primaryOf([...identifiers.values()]) };
   const all = [...objects.values()];
-  const included = selection.expand.length > 0 ? all.slice(shown.length) : undefined;
-  return { data: primaryOf(all.slice(0, shown.length)), included };
+  return { data: primaryOf(all.slice(0, shown.length)), included: all.slice(shown.length) };
 }

@@ -3,6 +3,7 @@ import type { Row } from '../../core/field.js';
 import { checkOptions, is } from '../../core/options.js';
 import { queryOf } from '../../http/query-string.js';
 import { currentUrl } from '../../http/urls.js';
+import { isRead } from '../../http/verbs.js';
 import type { Parameters } from '../../query/parameters.js';
 import type { Naming } from '../../resource/client-target.js';
 import { kebabPath } from '../../resource/inflection.js';
@@ -33,6 +34,8 @@ export interface JsonApi {
   readonly queryOf: (req: Request) => Parameters;
 }
 
+const kebabName = (name: string): string => (/[\p{L}\d]/u.test(name) ? kebabPath(name) : 'field');
+
 /**
  * JSON:API 1.1, as `application/vnd.api+json`, for answers, bodies and query parameters.
  *
@@ -45,20 +48,26 @@ export function jsonApiFormat(options: JsonApiFormatOptions = {}): Format {
     memberName: is.function,
     params: is.listOf(is.text),
   });
-  const { typeName = ({ plural }): string => plural, memberName = kebabPath, params = [] } = options;
+  const { typeName = ({ plural }): string => plural, memberName = kebabName, params = [] } = options;
   const namesOf = namesBy(typeName, memberName);
 
   function document({ data, error, records, page, links }: Answer, req: Request | undefined): Row {
     if (error) return { errors: errorObjects(error, req!, namesOf) };
-    const isRead = req?.method === 'GET' || req?.method === 'HEAD';
-    const self = links ?? (isRead ? { self: currentUrl(req) } : undefined);
+    const self = links ?? (req && isRead(req) ? { self: currentUrl(req) } : undefined);
     const meta: Row = {};
     for (const [name, value] of Object.entries(page ? pageMeta(page) : {})) meta[memberName(name)] = value;
     if (!records) return { links: self, meta: { ...meta, result: data } };
     const related = records.owner?.isLinkage
       ? self?.self?.replace(/\/relationships(\/[^/?]+)\/?(\?.*)?$/, '$1')
       : undefined;
-    return { links: self && { ...self, related }, ...compoundDocument(records, namesOf), meta: page && meta };
+    const { data: primary, included } = compoundDocument(records, namesOf);
+    const isCompound = records.selection.expand.length > 0 || (req && !related && 'include' in queryOf(req));
+    return {
+      links: self && { ...self, related },
+      data: primary,
+      included: isCompound ? included : undefined,
+      meta: page && meta,
+    };
   }
 
   const format: Format = {

@@ -21,9 +21,10 @@ export function namesBy(typeName: (resource: Resource) => string, memberName: (n
     const { model, options, relations, virtual } = resource;
     const own = new Map<string, string>();
     for (const name of [
+      // First, so that `countryCode` keeps its name against its foreign key `country_code`.
+      ...relations.keys(),
       ...Object.keys(model.fields),
       ...Object.keys(options.computed ?? {}),
-      ...relations.keys(),
       ...virtual.keys(),
     ]) {
       const isId = model.key.length === 1 && model.key[0] === name;
@@ -50,10 +51,10 @@ export function tellsLinkage({ kind, on, target }: Relation, members: Members): 
   );
 }
 
-/** The relationship that stands in the place of a foreign key. */
+/** The relationship that stands in the place of a foreign key. The fields of a composite one may mean more. */
 export function relationshipFor(field: string, members: Members): Relation | undefined {
   for (const relation of members.relations.values()) {
-    if (relation.on.some(([own]) => own === field) && tellsLinkage(relation, members)) return relation;
+    if (relation.on.length === 1 && relation.on[0]![0] === field && tellsLinkage(relation, members)) return relation;
   }
   return undefined;
 }

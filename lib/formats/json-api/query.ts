@@ -2,9 +2,8 @@ import { badParameter, quote } from '../../core/errors.js';
 import { addTo, isPlainObject, own } from '../../core/objects.js';
 import { nameList, unknownMember, type Parameters } from '../../query/parameters.js';
 import type { Definition, Relation } from '../../resource/definition.js';
-import { fixedMembers } from '../../resource/members.js';
 import { checkDepth, type Expansion, type Selection } from '../../resource/selection.js';
-import { viewOf, type View } from '../../resource/view.js';
+import { shapingViewOf, viewOf, type View } from '../../resource/view.js';
 import type { ParameterNames } from '../settings.js';
 import type { NamesOf } from './names.js';
 
@@ -39,13 +38,8 @@ export function flatQuery(query: Parameters, others: readonly string[]): Paramet
 }
 
 /** Reads `include` and `fields[type]`. */
-export function selectBy(namesOf: NamesOf, root: View, query: Parameters): Promise<Selection> {
-  const fieldsets = Object.keys(query).filter((name) => name.startsWith('fields['));
-  const types = fieldsets.length > 0 ? [...reachable(root.resource)].map((resource) => namesOf(resource).type) : [];
-  for (const parameter of fieldsets) {
-    const type = parameter.slice('fields['.length, -1);
-    if (!types.includes(type)) throw unknownMember(parameter, type, types);
-  }
+export async function selectBy(namesOf: NamesOf, root: View, query: Parameters): Promise<Selection> {
+  const unused = new Set(Object.keys(query).filter((name) => name.startsWith('fields[')));
 
   async function select(view: View, paths: readonly string[], depth: number): Promise<Selection> {
     const { members } = view;
@@ -82,17 +76,29 @@ export function selectBy(namesOf: NamesOf, root: View, query: Parameters): Promi
     }
 
     const parameter = `fields[${names.type}]`;
+    unused.delete(parameter);
     if (own(query, parameter) === undefined) return { view, fields: members.shown, expand };
     const known = [...members.shown, ...members.relations.keys()];
     const chosen = nameList(query, parameter).map((spelled) => read(spelled, known, parameter));
     const linked = [...members.relations.values()].filter(({ name }) => chosen.includes(name));
     return { view, fields: members.shown.filter((name) => chosen.includes(name)), expand, linked };
   }
-  return select(root, nameList(query, 'include'), 0);
+
+  const selection = await select(root, nameList(query, 'include'), 0);
+  const types = unused.size > 0 ? [...(await reachable(root))].map((resource) => namesOf(resource).type) : [];
+  for (const parameter of unused) {
+    const type = parameter.slice('fields['.length, -1);
+    if (!types.includes(type)) throw unknownMember(parameter, type, types);
+  }
+  return selection;
 }
 
-function reachable(root: Definition): Set<Definition> {
+/** The resources that the caller could include. */
+async function reachable({ caller, resource: root }: View): Promise<Set<Definition>> {
   const found = new Set([root]);
-  for (const resource of found) for (const { target } of fixedMembers(resource).relations.values()) found.add(target);
+  for (const resource of found) {
+    for (const { target } of (await shapingViewOf(caller, resource, 'view')).members.relations.values())
+      found.add(target);
+  }
   return found;
 }

@@ -52,7 +52,7 @@ export function authenticator(options: AuthenticatorOptions): RequestHandler {
       if ('adopt' in method) {
         const identity = await method.adopt(context);
         if (!identity) continue;
-        noteMethod(context.req, res, method);
+        noteMethod(context.req, res, method, identity);
         return identity;
       }
       const given = method.credentials(context);
@@ -65,7 +65,7 @@ export function authenticator(options: AuthenticatorOptions): RequestHandler {
         : toIdentity(await lookUp(method, credentials, context));
       if (!identity) return undefined;
       rememberChallenges(context.req, challenges);
-      noteMethod(context.req, res, method);
+      noteMethod(context.req, res, method, identity);
       return identity;
     }
     return undefined;
@@ -116,10 +116,10 @@ function challengesOf(methods: readonly Method[], failed?: Method): string[] {
 }
 
 /** What follows for the answer from the way in which the caller has signed in. */
-function noteMethod(req: Request, res: Response, method: Method): void {
-  const { challenge = '', securityScheme } = method;
-  const isCookie = 'adopt' in method || (securityScheme?.type === 'apiKey' && securityScheme.in === 'cookie');
-  stateOf(req).hasAmbientIdentity = isCookie || /^Basic /i.test(challenge);
+function noteMethod(req: Request, res: Response, method: Method, identity: Identity): void {
+  const { challenge = '', securityScheme: scheme } = method;
+  const isToken = scheme?.type === 'http' ? scheme.scheme === 'bearer' : scheme !== undefined && scheme.in !== 'cookie';
+  if (isToken) stateOf(req).tokenIdentity = identity;
   // Shared caches know that an answer is personal only if the request had `Authorization` (RFC 9111, 3.5).
   if (/^(Basic|Bearer) /i.test(challenge) || res.headersSent || res.hasHeader('Cache-Control')) return;
   res.setHeader('Cache-Control', 'private');

@@ -48,6 +48,15 @@ onEachExpress("HTML in the app's views", (host) => {
     await api.post('/posts').accept('json').type('form').send('title=New').expect(201);
   });
 
+  it('takes a blank input of the built-in form for none, and shows that form again after a conflict', async () => {
+    const api = await start();
+    expect((await api.post('/users').type('form').send('_form=built-in&name=').expect(422)).text).to.include(
+      'name is required.',
+    );
+    const { text } = await api.post('/users').type('form').send('_form=built-in&name=ann').expect(409);
+    expect(text).to.include('value="ann"').and.include('already exists');
+  });
+
   it('does not redirect to a record that is not served', async () => {
     await (await start({ api: { only: ['create'] } })).post('/posts').type('form').send('title=New').expect(201);
   });

@@ -64,7 +64,8 @@ describe('JSON:API, reading', () => {
     expect(identify(body.included)).to.have.members(['users/1', 'posts/2', 'tags/1', 'tags/2', 'profiles/1']);
     expect(identify(body.data.relationships.tags.data)).to.eql(['tags/1', 'tags/2']);
     expect(identify(body.included[0].relationships.posts.data)).to.eql(['posts/1', 'posts/2']);
-    expect((await client.get('/posts/4?include=author')).body.included).to.eql([]);
+    for (const query of ['include=author', 'include='])
+      expect((await client.get(`/posts/4?${query}`)).body.included).to.eql([]);
   });
 
   it('keeps to the fieldset of each type, also an empty one', async () => {
@@ -139,7 +140,7 @@ describe('JSON:API, reading', () => {
     const { relationships } = (await hidden.client.get('/posts/1')).body.data;
     expect(relationships).to.have.keys('author');
     expect(relationships.author).to.have.keys('links');
-    await hidden.client.get('/posts/1/relationships/tags').expect(404);
+    await hidden.api.get('/posts/1/relationships/tags').expect(404);
     await hidden.client.get('/posts?filter[author]=1').expect(422);
 
     const { client } = await start({ api: { except: ['related'] } });
@@ -184,6 +185,23 @@ describe('JSON:API, reading', () => {
     );
     expect(new Set(identify((await client.get('/logs')).body.data)).size).to.equal(2);
     expect((await client.get('/codes').expect(200)).text).not.to.include('hush');
+  });
+
+  it('keeps the letters of any script, and gives a name to a column that has none', async () => {
+    const { db } = await database(
+      `create table t (id integer primary key, "ชื่อ" text, "%" text); insert into t values (1, 'a', 'b');`,
+    );
+    const { body } = await request(
+      express().use(contentNegotiator({ formats: ['jsonapi'] }), restApi({ t: db.model('t') })),
+    ).get('/t/1');
+    expect(body.data.attributes).to.eql({ ชื่อ: 'a', field: 'b' });
+  });
+
+  it('does not tell the types behind a hidden relation', async () => {
+    const { client } = await start({ users: { hidden: () => ['profile'] } });
+    await client.get('/users?fields[tags]=label').expect(200);
+    await client.get('/users?fields[profiles]=bio').expect(400);
+    expect((await client.get('/users?fields[profilez]=bio')).text).not.to.include('profiles');
   });
 
   it('puts other data under meta', async () => {

@@ -4,7 +4,15 @@ import { expect } from 'chai';
 import express from 'express';
 import Kitsu from 'kitsu';
 import request from 'supertest';
-import { belongsTo, contentNegotiator, jsonApiFormat, manyToMany, resource, restApi } from '../../../lib/index.js';
+import {
+  belongsTo,
+  contentNegotiator,
+  hasOne,
+  jsonApiFormat,
+  manyToMany,
+  resource,
+  restApi,
+} from '../../../lib/index.js';
 import { database, ids } from '../../support/blog.js';
 import { blogIn, ROOT } from '../../support/formats.js';
 import { listening } from '../../support/listening.js';
@@ -209,6 +217,92 @@ describe('JSON:API, writing', () => {
       }
       await (await start()).api.patch('/posts/1/relationships/tags').send(many('tags')).expect(415);
     });
+  });
+
+  describe('with a parent that the caller cannot view', () => {
+    const users = { scope: { id: 1 } };
+    const authorOf = async (db, id) => (await db.model('posts').find())[id - 1].author_id;
+
+    it('keeps it when a fetched record is sent back, in either format', async () => {
+      for (const posts of [{}, { writeOnly: ['author_id'] }, { hidden: ['author_id'] }]) {
+        const { client, api, db } = await start({ users, posts });
+        await api
+          .put('/posts/3')
+          .send((await api.get('/posts/3?expand=author')).body)
+          .expect(200);
+        const { data } = (await client.get('/posts/3?include=author,tags')).body;
+        await client.patch('/posts/3', { data }).expect(200);
+        expect(await authorOf(db, 3)).to.equal(2);
+      }
+    });
+
+    it('does not let a refused caller test guesses at it', async () => {
+      const { client } = await start({ users, posts: { checkAccess: () => false, readOnly: ['author_id'] } });
+      const answers = await Promise.all(
+        [1, 2, 9].map((id) => client.patch('/posts/3/relationships/author', one('users', id))),
+      );
+      expect(new Set(answers.map(({ text }) => text)).size).to.equal(1);
+    });
+  });
+
+  it('keeps a read-only parent on every path', async () => {
+    const { client, api, held } = await start({ posts: { readOnly: ['author'] } });
+    await client.post('/users/2/relationships/posts', many('posts', 1)).expect(403);
+    await client.patch('/posts/1', post({ id: '1', attributes: { 'author-id': 2 } })).expect(200);
+    await api.patch('/posts/1').send({ author_id: 2 }).expect(200);
+    expect(await held('/users/2/posts')).to.eql([3]);
+  });
+
+  it('changes only the fields of a composite foreign key that it must', async () => {
+    const { db } = await database(`
+      create table projects (tenant integer, no integer, primary key (tenant, no));
+      create table jobs (tenant integer, no integer, project_no integer, primary key (tenant, no), foreign key (tenant, project_no) references projects);
+      insert into projects values (1, 1), (1, 2), (2, 1); insert into jobs values (1, 1, 1);`);
+    const client = jsonApiClient(
+      request(
+        express().use(
+          restApi(db.resources({}, { writable: true }), {
+            contentNegotiator: contentNegotiator({ formats: ['jsonapi'] }),
+          }),
+        ),
+      ),
+    );
+    const job = async () => (await client.get('/jobs/1,1')).body.data.attributes;
+    await client.patch('/jobs/1,1/relationships/project', one('projects', '1,2')).expect(204);
+    expect(await job()).to.eql({ tenant: 1, no: 1, 'project-no': 2 });
+    await client.patch('/jobs/1,1/relationships/project', one('projects', '2,1')).expect(403);
+    await client.delete('/projects/1,2/relationships/jobs', many('jobs', '1,1')).expect(204);
+    expect(await job()).to.eql({ tenant: 1, no: 1, 'project-no': null });
+    await client
+      .post('/jobs', { data: { type: 'jobs', id: '1,2', relationships: { project: one('projects', null) } } })
+      .expect(201);
+    await client
+      .post('/jobs', { data: { type: 'jobs', id: '1,3', relationships: { project: one('projects', '2,1') } } })
+      .expect(409);
+  });
+
+  it('does not give a hasOne a second record beside one that the caller cannot see', async () => {
+    const { db } =
+      await database(`create table users (id integer primary key); create table cards (id integer primary key, user_id integer);
+      insert into users values (1); insert into cards values (1, 1), (2, null);`);
+    const cards = resource({ model: db.model('cards'), scope: { id: { gt: 1 } } });
+    const users = resource({
+      model: db.model('users'),
+      relations: { card: hasOne(cards, 'user_id', { writable: true }) },
+    });
+    const client = jsonApiClient(request(express().use(contentNegotiator({ formats: ['jsonapi'] }), restApi([users]))));
+    await client.patch('/users/1/relationships/card', one('cards', 2)).expect(409);
+  });
+
+  it('refuses a bad query or Host before it writes, and has no relationship routes without the related ones', async () => {
+    const { client, held } = await start({ api: { baseUrl: undefined, except: ['related'] } });
+    await client.delete('/posts/4?bogus=1').expect(400);
+    await client
+      .patch('/posts/4', post({ id: '4', attributes: { score: 7 } }))
+      .set('Host', 'a b')
+      .expect(400);
+    expect(await held('/posts?filter[score]=1')).to.eql([4]);
+    await (await start({ api: { except: ['related'] } })).api.delete('/posts/1/relationships/tags').expect(404);
   });
 
   it('serves the kitsu client', async () => {

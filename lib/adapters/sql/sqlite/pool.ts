@@ -39,9 +39,21 @@ function openFile(file: string, create: boolean): Driver {
         : `openDatabase: the file ${path} does not exist. To start an empty database, pass { create: true }.`,
     );
   }
-  const Database = loadPeer<new (path: string) => Driver>('openDatabase on SQLite', 'better-sqlite3', 'libsql');
-  const driver = new Database(path);
+  const driver = new (driverClass())(path);
   // SQLite's own wait for a lock would stop the whole process.
   driver.exec('pragma foreign_keys = on; pragma busy_timeout = 0');
   return driver;
+}
+
+type DriverClass = new (path: string) => Driver;
+
+function driverClass(): DriverClass {
+  const Preferred = loadPeer<DriverClass>('openDatabase on SQLite', 'better-sqlite3', 'libsql');
+  try {
+    // better-sqlite3 looks for its compiled part only now, and lacks it if its install script was not allowed to run.
+    new Preferred(':memory:').close();
+    return Preferred;
+  } catch {
+    return loadPeer<DriverClass>('better-sqlite3 is not built (try: npm rebuild better-sqlite3), so SQLite', 'libsql');
+  }
 }
