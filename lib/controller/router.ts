@@ -1,4 +1,5 @@
 import express, { type Router } from 'express';
+import { useHashTables } from '../http/hash-tables.js';
 import type { Controller } from './controller.js';
 import { literalOf, segmentsOf } from './paths.js';
 
@@ -21,6 +22,7 @@ export function routerOf(controllers: readonly Controller[]): Router {
   }
 
   const router = express.Router({ mergeParams: true }).use((req, res, next) => {
+    useHashTables(req, res);
     const segments = segmentsOf(req.url);
     let [found, taken] = [root.controller, 0];
     for (let branch: Branch | undefined = root, depth = 0; branch && depth < segments.length;) {

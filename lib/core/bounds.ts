@@ -3,8 +3,15 @@ import { decimalDigits } from './numbers.js';
 import { isList } from './objects.js';
 import { Invalid, readValue } from './values.js';
 
-export function integerRange(field: Field): readonly [min: bigint, max: bigint] {
-  return [BigInt(field.min ?? -(2n ** 63n)), BigInt(field.max ?? 2n ** 63n - 1n)];
+const [INT64_MIN, INT64_MAX] = [-(2n ** 63n), 2n ** 63n - 1n];
+
+export function integerRange({ min = INT64_MIN, max = INT64_MAX }: Field): readonly [min: bigint, max: bigint] {
+  return [BigInt(min), BigInt(max)];
+}
+
+function isInRange({ min = INT64_MIN, max = INT64_MAX }: Field, value: number | string): boolean {
+  const integer = typeof value === 'number' ? value : BigInt(value);
+  return integer >= min && integer <= max;
 }
 
 /** Says why a value in wire form is too long, too large or too precise for its field, if it is. */
@@ -32,10 +39,8 @@ function excess(field: Field, value: unknown): string | undefined {
         : undefined;
     case 'binary':
       return Buffer.byteLength(text, 'base64') > maxLength ? `must have at most ${maxLength} bytes` : undefined;
-    case 'integer': {
-      const [min, max] = integerRange(field);
-      return BigInt(text) < min || BigInt(text) > max ? `must be from ${min} to ${max}` : undefined;
-    }
+    case 'integer':
+      return isInRange(field, text) ? undefined : `must be from ${integerRange(field).join(' to ')}`;
     case 'decimal': {
       const digits = decimalDigits(text);
       if (!digits) return 'has too many digits';

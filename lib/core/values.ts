@@ -19,6 +19,7 @@ const BOOLEANS = new Map([
   ...['true', '1', 'on', 'yes', 't', 'y'].map((word) => [word, true] as const),
   ...['false', '0', 'off', 'no', 'f', 'n'].map((word) => [word, false] as const),
 ]);
+const SHORT_INTEGER = /^\d{1,15}$/;
 const UUID = /^([\da-f]{8})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{4})-?([\da-f]{12})$/;
 /** In much of the world, 1.500 is fifteen hundred. Without the last zero, it has too many digits to be misread. */
 export const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d\d0$/;
@@ -37,6 +38,7 @@ const READERS: Record<FieldType, (input: unknown, field: Field) => unknown> = {
     if (Number.isSafeInteger(input)) return (input as number) + 0;
     if (Number.isInteger(input)) return ROUNDED;
     const text = spelling(input);
+    if (SHORT_INTEGER.test(text)) return Number(text);
     if (MAYBE_THOUSANDS.test(text)) return new Invalid('must be an integer, without a point or thousands separator');
     const digits = exactDigits(text);
     return digits?.fraction === '' ? wireInteger(BigInt(wireDecimal(digits))) : new Invalid('must be an integer');

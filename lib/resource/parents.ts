@@ -3,7 +3,7 @@ import type { Row } from '../core/field.js';
 import { ownFields } from './definition.js';
 import { addFault, type Draft } from './input.js';
 import { pairedWith } from './pairing.js';
-import { findRow } from './rows.js';
+import { countRows } from './rows.js';
 import { viewOf } from './view.js';
 
 /**
@@ -22,7 +22,7 @@ export async function checkParents(draft: Draft, skipOwnKind: boolean): Promise<
     if (isOwnKind && (skipOwnKind || on.every(([own, other]) => row[own] === row[other]))) continue;
 
     const where = pairedWith([row], on, target.model);
-    const exists = where !== NOTHING && (await findRow(await viewOf(view.caller, target, 'view'), where)) !== undefined;
+    const exists = where !== NOTHING && (await countRows(await viewOf(view.caller, target, 'view'), where)) > 0;
     // Several resources may be faces of one parent table, and any of them will do.
     if (declared && !exists) addFault(draft, changed, 'refers to a record that does not exist');
     else verdicts.set(changed, exists || verdicts.get(changed) === true);

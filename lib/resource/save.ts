@@ -55,16 +55,17 @@ export async function saveRecords(view: View, submitted: Submitted, stored?: Row
   const pass = startPass(view.caller, submitted, false);
   const rows = (await run(pass)) as Row[];
 
-  // Checked last, because a scope may depend on the records that were nested. Hooks may have changed the rows, too.
+  // Checked last, because a scope may depend on the records that were nested. Later writes may have changed a row, too.
   const latest = new Map<Row, Row>();
-  const roots = new Set(rows);
+  const mayHaveChanged = pass.written.length > 1 || isNested() || view.resource.options.hooks !== undefined;
+  const roots = new Set(mayHaveChanged ? rows : []);
   for (const [writer, row] of pass.written) {
     if (writer.scope === EVERYTHING && !roots.has(row)) continue;
     const current = await findRow(writer, matching(keyOf(writer, row)));
     if (!current) throw outOfScope();
     latest.set(row, current);
   }
-  return rows.map((row) => latest.get(row)!);
+  return rows.map((row) => latest.get(row) ?? row);
 }
 
 function startPass(caller: Caller, { textual, faults = [] }: Submitted, checksOnly: boolean): Pass {
