@@ -5,7 +5,7 @@ import type { Answer } from '../formats/format.js';
 import { outputOf } from '../formats/output.js';
 import { hrefs, pageHeaders, pageLinks, pageMeta } from '../formats/page-links.js';
 import type { Records } from '../formats/traits.js';
-import { digest, type Validators } from '../http/conditional.js';
+import type { Validators } from '../http/conditional.js';
 import type { Page, PageParameters } from '../query/paging.js';
 import type { Selection } from '../resource/selection.js';
 import { show } from '../resource/show.js';
@@ -35,10 +35,10 @@ export function pageAnswer(req: Request, { data: items, records }: Shaped, page:
 
 export async function recordAnswer(selection: Selection, row: Row, owner?: Records['owner']): Promise<Answer> {
   const { data, records } = await shape(selection, [row], false, owner);
-  const { version, lastModified } = await validatorsOf(selection.view, row);
+  const { state, lastModified } = await validatorsOf(selection.view, row);
   // The column says nothing about the embedded records, or about which record a relation holds.
   const isDated = lastModified !== undefined && selection.expand.length === 0 && !owner;
-  return { status: 200, data, records, version, headers: isDated ? { 'Last-Modified': lastModified } : undefined };
+  return { status: 200, data, records, state, headers: isDated ? { 'Last-Modified': lastModified } : undefined };
 }
 
 /** Made from the fields that the caller may view, because a hash of a hidden one could be guessed at. */
@@ -46,8 +46,8 @@ export async function validatorsOf(view: View, row: Row): Promise<Validators> {
   const { caller, resource } = view;
   const { hidden = [], lastModified: column } = resource.options;
   const { fields } = isList(hidden) ? view.members : (await shapingViewOf(caller, resource, 'view')).members;
-  const version = digest(JSON.stringify(fields.size === resource.fieldCount ? row : pick(row, fields.keys())));
-  return { version, lastModified: column !== undefined && fields.has(column) ? httpDate(row[column]) : undefined };
+  const state = JSON.stringify(fields.size === resource.fieldCount ? row : pick(row, fields.keys()));
+  return { state, lastModified: column !== undefined && fields.has(column) ? httpDate(row[column]) : undefined };
 }
 
 /** A date and time without a zone is taken as UTC. */

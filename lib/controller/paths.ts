@@ -32,10 +32,15 @@ export function endpointsOf(routes: readonly Route[]): Endpoint[] {
 
 /** The steps of a URL's path with their escapes. A trailing slash adds none. */
 export function segmentsOf(url: string): string[] {
-  const mark = url.indexOf('?');
-  const path = mark < 0 ? url : url.slice(0, mark);
-  const segments = (path.startsWith('/') ? path : path.replace(/^\w+:\/\/[^/]*/, '')).split('/').slice(1);
-  if (segments.at(-1) === '') segments.pop();
+  const path = url.startsWith('/') ? url : url.replace(/^\w+:\/\/[^/?]*/, '');
+  const mark = path.indexOf('?');
+  const end = mark < 0 ? path.length : mark;
+  const segments: string[] = [];
+  for (let start = 1, slash; start < end; start = slash + 1) {
+    slash = path.indexOf('/', start);
+    if (slash < 0 || slash > end) slash = end;
+    segments.push(path.slice(start, slash));
+  }
   return segments;
 }
 

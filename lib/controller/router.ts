@@ -1,5 +1,5 @@
 import express, { type Router } from 'express';
-import { useHashTables } from '../http/hash-tables.js';
+import { withHashTables } from '../http/hash-tables.js';
 import type { Controller } from './controller.js';
 import { literalOf, segmentsOf } from './paths.js';
 
@@ -22,7 +22,6 @@ export function routerOf(controllers: readonly Controller[]): Router {
   }
 
   const router = express.Router({ mergeParams: true }).use((req, res, next) => {
-    useHashTables(req, res);
     const segments = segmentsOf(req.url);
     let [found, taken] = [root.controller, 0];
     for (let branch: Branch | undefined = root, depth = 0; branch && depth < segments.length;) {
@@ -32,6 +31,7 @@ export function routerOf(controllers: readonly Controller[]): Router {
     if (found) found.serve(req, res, next, segments.slice(taken));
     else next();
   });
+  withHashTables(router);
   served.set(router, controllers);
   return router;
 }

@@ -14,8 +14,8 @@ export interface Answer {
   /** Set when `data` is one page of a longer list. */
   readonly page?: Page;
   readonly headers?: Readonly<Record<string, string | readonly string[]>>;
-  /** @internal Set for a record: it stands first in the `ETag`, and is what `If-Match` is compared with. */
-  readonly version?: string;
+  /** @internal Set for a record: what its `ETag` and `If-Match` are about. */
+  readonly state?: string;
   /** @internal The records that `data` shows, if they are a resource's. */
   readonly records?: Records;
   /** @internal Set with `page`. */

@@ -70,8 +70,11 @@ export function offerOf(all: readonly Format[], parameter: string | false): Offe
   }
 
   const known = new LRUCache<string, Negotiation | false>({ max: 200, memoMethod: best });
+  const forAnything = best('*/*');
+  const choose: Offer['choose'] = (accept) =>
+    !accept || accept === '*/*' ? forAnything : (known.get(accept) ?? known.memo(accept));
   const jsonApi = formats.find(({ traits }) => traits?.jsonApi)?.traits!.jsonApi;
-  return { formats, problem, parameter, jsonApi, take, choose: (accept) => known.memo(accept || '*/*') };
+  return { formats, problem, parameter, jsonApi, take, choose };
 }
 
 function rangesIn(accept: string): Range[] {

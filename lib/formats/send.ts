@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
 import { ApiError, isErrorStatus } from '../core/errors.js';
-import { digest, isNotModified } from '../http/conditional.js';
+import { digest, isNotModified, recordTag } from '../http/conditional.js';
 import { addVary } from '../http/vary.js';
 import { isRead } from '../http/verbs.js';
 import type { Answer } from './format.js';
@@ -25,7 +25,7 @@ export async function send(req: Request, res: Response, given: Answer): Promise<
   const format = (given.error && chosen.errorFormat) ?? chosen.format;
   const { traits } = format;
   const answer = traits?.adjust?.(given, req) ?? given;
-  const { status, version } = answer;
+  const { status, state } = answer;
   if (answer.data === undefined || status === 204 || status === 205 || status === 304) {
     setHeaders(res, answer);
     return void res.end();
@@ -38,7 +38,7 @@ export async function send(req: Request, res: Response, given: Answer): Promise<
 
   setHeaders(res, answer);
   const isFetched = status === 200 && isRead(req);
-  if (version !== undefined) res.setHeader('ETag', `"${version}.${digest(body)}"`);
+  if (state !== undefined) res.setHeader('ETag', recordTag(state, body));
   else if (isFetched && req.app.enabled('etag') && !res.hasHeader('ETag')) res.setHeader('ETag', `W/"${digest(body)}"`);
   if (isFetched && isNotModified(req, res)) return void res.status(304).end();
 
@@ -49,7 +49,7 @@ export async function send(req: Request, res: Response, given: Answer): Promise<
     'Content-Type',
     typeof body === 'string' && !traits?.jsonApi ? `${mediaType}; charset=utf-8` : mediaType,
   );
-  res.setHeader('Content-Length', Buffer.byteLength(body));
+  res.setHeader('Content-Length', String(Buffer.byteLength(body)));
   res.end(req.method === 'HEAD' ? undefined : body);
 }
 

@@ -32,7 +32,8 @@ function demandUnchanged({ headers }: Request, isCurrent: (tag: string) => boole
  * `Cache-Control: no-cache`, which fetch() adds by itself.
  */
 export function isNotModified(req: Request, res: Response): boolean {
-  const { 'if-none-match': noneMatch, 'if-modified-since': since } = req.headers;
+  const { 'if-none-match': noneMatch, 'if-modified-since': since, 'if-match': match } = req.headers;
+  if ((noneMatch ?? since ?? match ?? req.headers['if-unmodified-since']) === undefined) return false;
   const etag = String(res.getHeader('ETag'));
   const lastModified = String(res.getHeader('Last-Modified'));
   demandUnchanged(req, (tag) => tag === etag && tag === strong(tag), lastModified);
@@ -42,13 +43,20 @@ export function isNotModified(req: Request, res: Response): boolean {
 
 /** The state of a record that a client's preconditions are about. */
 export interface Validators {
-  readonly version: string;
+  /** The record as text. Its hash stands first in the `ETag` of every representation. */
+  readonly state: string;
   readonly lastModified: string | undefined;
+}
+
+export function recordTag(state: string, body: string | Uint8Array): string {
+  const ofBody = digest(body);
+  return `"${body === state ? ofBody : digest(state)}.${ofBody}"`;
 }
 
 /** Throws a 412 unless the record is as the client expects. A tag of any representation of the version will do. */
 export function checkPreconditions(req: Request, current: Validators): void {
-  const isCurrent = (tag: string): boolean => tag.startsWith(`"${current.version}.`);
+  let start: string | undefined;
+  const isCurrent = (tag: string): boolean => tag.startsWith((start ??= `"${digest(current.state)}.`));
   demandUnchanged(req, isCurrent, current.lastModified);
   const noneMatch = req.headers['if-none-match'];
   if (noneMatch !== undefined && (isAny(noneMatch) || tagsIn(noneMatch).map(strong).some(isCurrent))) {

@@ -4,16 +4,17 @@ import { described, type Description } from './description.js';
 import { asFailure } from './refusal.js';
 import { stateOf } from './state.js';
 
-/** A middleware that lets a request on once `check` has resolved, unless that says it has answered. */
+/** A middleware that lets a request on once `check` has resolved, unless that says it has answered or there is nothing to check. */
 export function guard(
   name: string,
   selection: ActionSelection,
   { actionNames = [], demandOn }: Description,
-  check: (req: Request, res: Response) => Promise<'answered' | void>,
+  check: (req: Request, res: Response) => Promise<'answered' | void> | undefined,
 ): RequestHandler {
   const handler: RequestHandler = (req, res, next) => {
-    if (!appliesTo(selection, stateOf(req).action)) return next();
-    check(req, res).then(
+    const checking = appliesTo(selection, stateOf(req).action) && check(req, res);
+    if (!checking) return next();
+    checking.then(
       (outcome) => outcome === 'answered' || next(),
       (error: unknown) => next(asFailure(error)),
     );

@@ -12,14 +12,13 @@ const EMPTY: Query = Object.freeze(Object.create(null) as Query);
 
 /** The request's query parameters, whatever the host's query parser. Leaves are strings. Throws a 400. */
 export function queryOf(req: Request): Query {
-  const { search } = requestTarget(req);
-  if (search === '') return EMPTY;
+  if (!req.originalUrl.includes('?')) return EMPTY;
   const { limits } = stateOf(req);
   const holder = req as { [PARSED]?: { readonly query: Query; readonly limits: Limits } };
   // Middleware in front of a controller may have read the query before the controller set its own limits.
   if (holder[PARSED]?.limits !== limits) {
     const source = { name: 'query string', limits };
-    holder[PARSED] = { query: nestParameters(decodePairs(search, source), source), limits };
+    holder[PARSED] = { query: nestParameters(decodePairs(requestTarget(req).search, source), source), limits };
   }
   return holder[PARSED].query;
 }

@@ -60,10 +60,8 @@ export function idempotency(options: IdempotencyOptions = {}): RequestHandler {
   };
   const demandOn = (_action: string, verb: string): Demand | undefined => (verb === 'POST' ? demand : undefined);
 
-  return guard('idempotency', options, { demandOn }, async (req, res) => {
-    const header = req.headers['idempotency-key'];
-    if (req.method !== 'POST' || (header === undefined && !options.required)) return;
-    const given = String(header ?? '').replace(/^"(.*)"$/, '$1');
+  async function claimOrReplay(req: Request, res: Response): Promise<'answered' | void> {
+    const given = String(req.headers['idempotency-key'] ?? '').replace(/^"(.*)"$/, '$1');
     if (!/^[ -~]{1,255}$/.test(given)) throw new ApiError(400, 'Idempotency-Key must be 1 to 255 ASCII characters.');
 
     const key = `idempotency:${hash('sha256', JSON.stringify([callerKey(req), given]))}`;
@@ -87,6 +85,11 @@ export function idempotency(options: IdempotencyOptions = {}): RequestHandler {
     for (const [name, value] of Object.entries(answer.headers)) res.setHeader(name, value!);
     res.status(answer.status).setHeader('Idempotent-Replayed', 'true').end(Buffer.from(answer.body, 'base64'));
     return 'answered';
+  }
+
+  return guard('idempotency', options, { demandOn }, (req, res) => {
+    const applies = req.method === 'POST' && (options.required || req.headers['idempotency-key'] !== undefined);
+    return applies ? claimOrReplay(req, res) : undefined;
   });
 }
 

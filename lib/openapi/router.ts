@@ -1,6 +1,7 @@
 import express, { type Request, type Router } from 'express';
 import { checkOptions, is, rule } from '../core/options.js';
 import { normalBaseUrl } from '../http/urls.js';
+import { variesByCaller } from '../resource/view.js';
 import { describe, INFO_RULES, resourcesIn, type OpenApiDocument, type OpenApiDocumentOptions } from './document.js';
 import { mountsOf, type Api } from './mounts.js';
 import { servePage } from './page.js';
@@ -27,9 +28,7 @@ export function openApi(api: Api, options: OpenApiOptions = {}): Router {
   const { documentPath = '/openapi.json', pagePath = '/docs', ...info } = options;
   const mounts = mountsOf('openApi', api);
   const baseUrl = mounts.find(({ controller }) => controller.options.baseUrl)?.controller.options.baseUrl;
-  const varies = [...resourcesIn(mounts)].some(({ options }) =>
-    [options.hidden, options.readOnly].some(is.function.test),
-  );
+  const varies = [...resourcesIn(mounts)].some(variesByCaller);
   let shared: Promise<OpenApiDocument> | undefined;
 
   async function documentFor(req: Request): Promise<string> {

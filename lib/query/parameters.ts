@@ -21,11 +21,12 @@ const NO_NAMES: readonly string[] = [];
 export function nameList(parameters: Parameters, name: string): readonly string[] {
   const value = own(parameters, name);
   if (value === undefined) return NO_NAMES;
-  const texts = isList(value) ? value : [value];
-  if (!texts.every((text) => typeof text === 'string')) {
-    throw badParameter(name, `"${name}" must be a list of names, separated by commas.`);
+  const names: string[] = [];
+  for (const text of isList(value) ? value : [value]) {
+    if (typeof text !== 'string') throw badParameter(name, `"${name}" must be a list of names, separated by commas.`);
+    for (const entry of text.split(',')) if (entry.trim()) names.push(entry.trim());
   }
-  return texts.flatMap((text) => text.split(',').map((entry) => entry.trim())).filter(Boolean);
+  return names;
 }
 
 /** Splits `album.artist.Name` after its first relation. A name may itself hold a dot, so each dot is tried. */

@@ -25,7 +25,10 @@ export function pairedValues(row: Row, on: FieldPairs, other: ModelAdapter): unk
 /** {@link pairedValues} under the other side's field names. */
 export function pairedRow(row: Row, on: FieldPairs, other: ModelAdapter): Row | undefined {
   const values = pairedValues(row, on, other);
-  return values && Object.fromEntries(on.map(([, name], position) => [name, values[position]]));
+  if (!values) return undefined;
+  const paired: Row = {};
+  on.forEach(([, name], position) => (paired[name] = values[position]));
+  return paired;
 }
 
 /** Matches the rows of `other` that pair with one of `rows`. */

@@ -8,9 +8,15 @@ import { pairedWith, valuesOf } from './pairing.js';
 import { isAllowed, type View } from './view.js';
 
 /** The rows in the view's scope that match. */
-export async function findRows(view: View, query: Query): Promise<Row[]> {
-  const where = scoped(view, query.where);
-  return view.resource.model.find({ ...query, where: where instanceof Promise ? await where : where });
+export async function findRows(view: View, { where, order, limit, offset, lock }: Query): Promise<Row[]> {
+  const within = scoped(view, where);
+  return await view.resource.model.find({
+    where: within instanceof Promise ? await within : within,
+    order,
+    limit,
+    offset,
+    lock,
+  });
 }
 
 export async function findRow(view: View, where: Condition, lock = false): Promise<Row | undefined> {
@@ -18,7 +24,8 @@ export async function findRow(view: View, where: Condition, lock = false): Promi
 }
 
 export async function countRows(view: View, where: Condition): Promise<number> {
-  return view.resource.model.count(await scoped(view, where));
+  const within = scoped(view, where);
+  return await view.resource.model.count(within instanceof Promise ? await within : within);
 }
 
 /** `where` within the view's scope, in terms that the model can run. */

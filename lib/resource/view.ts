@@ -35,25 +35,33 @@ export interface View {
 }
 
 export async function viewOf(caller: Caller, resource: Definition, action: string): Promise<View> {
-  const known = caller.views.find((view) => view.resource === resource && view.context.action === action);
-  if (known) return known;
+  for (const known of caller.views) if (known.resource === resource && known.context.action === action) return known;
 
-  const view = await shapingViewOf(caller, resource, action);
-  const scope = resource.options.scope ? await scopeFor(resource, view.context, caller.limits) : EVERYTHING;
-  caller.views.push({ ...view, scope });
-  return caller.views.at(-1)!;
+  const context = contextFor(caller, action);
+  const members = variesByCaller(resource) ? await membersFor(resource, context) : fixedMembers(resource);
+  const scope = resource.options.scope ? await scopeFor(resource, context, caller.limits) : EVERYTHING;
+  const view = { caller, resource, context, members, scope };
+  caller.views.push(view);
+  return view;
 }
 
 /** A view that shapes records and finds none. It leaves the scope unasked, which may need an identity that a login lacks. */
 export async function shapingViewOf(caller: Caller, resource: Definition, action: string): Promise<View> {
-  const { hidden, readOnly } = resource.options;
-  const context = { req: caller.context.req, identity: caller.context.identity, action };
-  const varies = typeof hidden === 'function' || typeof readOnly === 'function';
-  const members = varies ? await membersFor(resource, context) : fixedMembers(resource);
-  return { caller, resource, context, members, scope: NOTHING };
+  const context = contextFor(caller, action);
+  return { caller, resource, context, members: await membersFor(resource, context), scope: NOTHING };
 }
 
+const contextFor = ({ context: { req, identity } }: Caller, action: string): View['context'] => ({
+  req,
+  identity,
+  action,
+});
+
+export const variesByCaller = ({ options }: Definition): boolean =>
+  typeof options.hidden === 'function' || typeof options.readOnly === 'function';
+
 export async function membersFor(resource: Definition, context: Context): Promise<Members> {
+  if (!variesByCaller(resource)) return fixedMembers(resource);
   const namesIn = async (option: 'hidden' | 'readOnly'): Promise<readonly string[]> => {
     const names = resource.options[option] ?? [];
     return typeof names === 'function' ? checkMemberNames(resource.options, option, await names(context)) : names;
@@ -73,5 +81,6 @@ export async function isAllowed({ resource, context }: View, record?: Row, input
 }
 
 export async function demandAccess(view: View, record?: Row, input?: Row): Promise<void> {
-  if (!(await isAllowed(view, record, input))) throw new ApiError(403, 'You are not allowed to perform this action.');
+  if (view.resource.options.checkAccess && !(await isAllowed(view, record, input)))
+    throw new ApiError(403, 'You are not allowed to perform this action.');
 }

@@ -65,6 +65,7 @@ export function sqlModel(
   async function create(values: Row): Promise<Row> {
     const result = await change('create', statements.insert(source, values), values);
     const [returned] = table.insertReturns ? rowsOf(result) : [];
+    if (returned && table.insertIsFinal) return returned;
     const known = returned ?? { ...madeKey(table, result), ...values };
     const isIdentified = key.length > 0 && key.every((name) => (own(known, name) ?? null) !== null);
     const row = (table.rereads && isIdentified && (returned || result.changes) && (await findByKey(known))) || returned;
@@ -119,6 +120,7 @@ function matchingFields(fields: readonly string[], names: readonly string[], row
 }
 
 function defined(values: Row): Row {
+  if (!Object.values(values).includes(undefined)) return values;
   return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
 }
 

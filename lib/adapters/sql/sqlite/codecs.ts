@@ -41,7 +41,11 @@ function particulars(field: Field, storage: Storage, spelling: Spelling): Partia
     case 'string':
       return { select: isStoredText(field, storage) ? exactText : exact, write: textWriter(storage), operand: String };
     case 'integer':
-      return { select: exactInteger, write: (value) => (typeof value === 'number' ? BigInt(value) : int64(value as string)), ...asNumber(storage) };
+      return {
+        select: exactInteger,
+        write: (value) => (typeof value === 'number' ? BigInt(value) : int64(value as string)),
+        ...asNumber(storage),
+      };
     case 'float':
       return storage.affinity === 'text' ? { write: String, operand: Number, ...asNumber(storage) } : {};
     case 'decimal':
