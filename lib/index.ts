@@ -1,7 +1,7 @@
 export { restController } from './controller/rest-controller.js';
 export { restApi, type RestApiOptions } from './controller/rest-api.js';
-export { respond, type RespondOptions } from './controller/respond.js';
-export { convertTo, isConvertibleTo, type ConvertOptions } from './controller/convert.js';
+export { respond } from './controller/respond.js';
+export { convertTo, isConvertibleTo } from './controller/convert.js';
 export type { PageLoader } from './controller/result.js';
 export type { ActionContext, ControllerOptions, CustomAction } from './controller/options.js';
 

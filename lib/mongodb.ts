@@ -1,1 +1,1 @@
-export { mongoModel, type MongoModelOptions } from './adapters/mongodb/model.js';
+export { mongoModel } from './adapters/mongodb/model.js';

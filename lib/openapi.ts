@@ -1,2 +1,2 @@
-export { openApiDocument, type OpenApiDocument, type OpenApiDocumentOptions } from './openapi/document.js';
-export { openApi, type OpenApiOptions } from './openapi/router.js';
+export { openApiDocument, type OpenApiDocument } from './openapi/document.js';
+export { openApi } from './openapi/router.js';

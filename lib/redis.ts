@@ -1,1 +1,1 @@
-export { redisStore, type RedisClient, type RedisStoreOptions } from './stores/redis.js';
+export { redisStore } from './stores/redis.js';

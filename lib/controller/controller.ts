@@ -10,7 +10,7 @@ import { errorHandler } from '../middleware/error-handler.js';
 import type { Definition } from '../resource/definition.js';
 import { isPreflight } from './cors.js';
 import type { ControllerOptions } from './options.js';
-import { decodeSegment, endpointsOf, findEndpoint, type Endpoint } from './paths.js';
+import { endpointsOf, findEndpoint, readParameters, type Endpoint } from './paths.js';
 import { pipelineOf, runSteps, type Pipeline } from './pipeline.js';
 import { checkActionNames, type Route } from './routes.js';
 import { callerOf, type Site } from './site.js';
@@ -84,16 +84,7 @@ export function controller(plan: Plan): Controller {
     state.limits = limits;
     state.baseUrl = baseUrl || state.baseUrl;
 
-    let id: string | undefined;
-    let isBroken = false;
-    for (const [position, step] of (route ?? endpoint).path.entries()) {
-      if (typeof step === 'string') continue;
-      const value = decodeSegment(segments[position]!);
-      if (value === undefined) isBroken = true;
-      else req.params[step.parameter] = value;
-      if (step.parameter === 'id') id = segments[position];
-    }
-
+    const { id, isBroken } = readParameters((route ?? endpoint).path, segments, req.params);
     const fail = (error: unknown): void => {
       if (!handleError || error === 'route' || error === 'router') next(error);
       else Promise.resolve(handleError(error, req, res, next)).catch(next);

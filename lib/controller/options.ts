@@ -8,6 +8,7 @@ import type { Context } from '../http/context.js';
 import type { ErrorHandlerOptions } from '../middleware/error-handler.js';
 import type { Filter } from '../query/filter.js';
 
+/** What a custom action's handler is given. */
 export interface ActionContext<R = Row, Input = unknown> extends Context {
   readonly res: Response;
   readonly params: Readonly<Record<string, string>>;

@@ -45,7 +45,7 @@ export function segmentsOf(url: string): string[] {
 }
 
 /** `undefined` if an escape is broken. */
-export function decodeSegment(segment: string): string | undefined {
+function decodeSegment(segment: string): string | undefined {
   try {
     return segment.includes('%') ? decodeURIComponent(segment) : segment;
   } catch {
@@ -67,4 +67,21 @@ export function findEndpoint(endpoints: readonly Endpoint[], segments: readonly 
   const fits = (step: Segment, position: number): boolean =>
     typeof step === 'string' ? step === literalOf(segments[position]!) : segments[position] !== '';
   return endpoints.find(({ path }) => path.length === segments.length && path.every(fits));
+}
+
+/** Adds a path's parameters to `params`. `id` keeps its escapes, and `isBroken` says that one could not be decoded. */
+export function readParameters(
+  path: readonly Segment[],
+  segments: readonly string[],
+  params: Record<string, unknown>,
+): { id: string | undefined; isBroken: boolean } {
+  const read = { id: undefined as string | undefined, isBroken: false };
+  path.forEach((step, position) => {
+    if (typeof step === 'string') return;
+    const value = decodeSegment(segments[position]!);
+    if (value === undefined) read.isBroken = true;
+    else params[step.parameter] = value;
+    if (step.parameter === 'id') read.id = segments[position];
+  });
+  return read;
 }

@@ -13,6 +13,7 @@ import { actionNames, routeNames, routeTable } from './routes.js';
 
 type Source = Resource | ModelAdapter;
 
+/** The options of `restApi()`. */
 export interface RestApiOptions extends ControllerOptions {
   /** `false` mounts each resource under its own name in kebab-case. */
   readonly pluralize?: boolean;

@@ -1,6 +1,7 @@
 import type { Condition, FieldPairs } from './condition.js';
 import type { Field, Row } from './field.js';
 
+/** One field of an order. */
 export interface SortKey {
   readonly field: string;
   readonly descending: boolean;

@@ -22,7 +22,16 @@ export function toList<T>(value: T | readonly T[]): readonly T[] {
 
 export function pick<T>(object: Readonly<Record<string, T>>, names: Iterable<string>): Record<string, T> {
   const picked: Record<string, T> = {};
-  for (const name of names) picked[name] = object[name] as T;
+  for (const name of names) {
+    if (name !== '__proto__') picked[name] = object[name] as T;
+    else
+      Object.defineProperty(picked, name, {
+        value: object[name],
+        enumerable: true,
+        writable: true,
+        configurable: true,
+      });
+  }
   return picked;
 }
 

@@ -12,6 +12,7 @@ import { interceptJson } from '../formats/send.js';
 import { queryOf } from '../http/query-string.js';
 import { addVary } from '../http/vary.js';
 
+/** The options of `contentNegotiator()`. */
 export interface ContentNegotiatorOptions {
   /** The formats on offer, the preferred one first. Default: `['json', 'xml']`. */
   readonly formats?: readonly (Format | FormatName)[];

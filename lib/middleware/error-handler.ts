@@ -4,6 +4,7 @@ import { errorAnswer, toApiError } from '../formats/error-answer.js';
 import { send } from '../formats/send.js';
 import { contextOf, type Context } from '../http/context.js';
 
+/** The options of `errorHandler()`. */
 export interface ErrorHandlerOptions {
   /** Is given the original of every error that is answered with a 5xx. Default: `console.error`. */
   readonly onError?: (error: unknown, context: Context) => unknown;

@@ -11,6 +11,7 @@ import { bodyBytes } from '../http/raw-body.js';
 import { memoryClaims, type ClaimStore } from '../stores/claims.js';
 import { askStore } from '../stores/time-out.js';
 
+/** The options of `idempotency()`. */
 export interface IdempotencyOptions extends ActionSelection {
   /** Default: this process's memory. */
   readonly store?: ClaimStore;

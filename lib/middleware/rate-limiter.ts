@@ -14,6 +14,7 @@ import { askStore } from '../stores/time-out.js';
 
 type PerCaller = number | ((context: Context) => Awaitable<number>);
 
+/** The options of `rateLimiter()`. */
 export interface RateLimiterOptions extends ActionSelection {
   /** Requests in each window. */
   readonly limit: PerCaller;

@@ -9,6 +9,7 @@ import { contextOf, type Context } from '../http/context.js';
 import { described } from '../http/description.js';
 import { stateOf } from '../http/state.js';
 
+/** What an envelope function is given. */
 export interface EnvelopeContext extends Context {
   /** The real status, also under `always200`. */
   readonly status: number;
@@ -19,6 +20,7 @@ export interface EnvelopeContext extends Context {
 
 export type EnvelopeShape = 'code-msg' | 'code-data-message' | 'status-data' | ((context: EnvelopeContext) => unknown);
 
+/** The options of `responseEnvelope()`. */
 export interface ResponseEnvelopeOptions extends ActionSelection {
   /** Send every answer that has a body as 200, for clients that cannot read other statuses. */
   readonly always200?: boolean;

@@ -3,6 +3,7 @@ import { checkOptions, is, withDefaults, type Rule } from '../core/options.js';
 import { outputOf, setsOutput, type Output } from '../formats/output.js';
 import { DEFAULT_HEADERS, DEFAULT_SETTINGS, type HeaderNames, type ParameterNames } from '../formats/settings.js';
 
+/** The options of `serializer()`. */
 export interface SerializerOptions {
   /** Puts a page under this name, beside `_links` and `_meta`. */
   readonly collectionEnvelope?: string;

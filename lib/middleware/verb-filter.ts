@@ -6,6 +6,7 @@ import { described } from '../http/description.js';
 import { stateOf } from '../http/state.js';
 import { withHead } from '../http/verbs.js';
 
+/** The options of `verbFilter()`. */
 export interface VerbFilterOptions {
   /** The verbs of each action of a controller. `'*'` stands for the other actions, and for a plain route. */
   readonly actions?: Readonly<Record<string, readonly string[]>>;

@@ -17,6 +17,7 @@ export interface ScopeContext extends Context {
   readonly identity: Identity;
 }
 
+/** What `checkAccess` is given. */
 export interface AccessContext<R = Row> extends Context {
   readonly action: string;
   /** The stored record; `undefined` for an action that has none, such as index and create. */
@@ -49,6 +50,7 @@ export interface Scenarios {
   readonly update?: StandardSchemaV1;
 }
 
+/** The options of `resource()`. */
 export interface ResourceOptions<
   R extends object = Row,
   Computed extends string = string,

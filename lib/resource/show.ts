@@ -77,7 +77,8 @@ async function showLevel(
   const isWhole = fields.length === view.resource.fieldCount && view.members.computed.length === 0;
   const isExtended = expand.length > 0 || links !== undefined;
   const shown = rows.map((row): Shown => {
-    const data = !isWhole ? pick(row, fields) : isExtended ? { ...row } : row;
+    // Not a spread: adding to its copy gives each record a hidden class of its own, which slows JSON.stringify.
+    const data = isWhole && !isExtended ? row : pick(row, fields);
     return { selection, row, data, related: [] };
   });
 

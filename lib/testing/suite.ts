@@ -12,6 +12,7 @@ import { testTables, type Abilities, type Models, type Tables, type TestTable } 
 import { transactionTests } from './transactions.js';
 import { valueTests } from './values.js';
 
+/** The options of `testModelAdapter()`. */
 export interface AdapterTestOptions {
   /** The test runner's own: those of mocha, node:test and vitest all fit. The tests must run one at a time. */
   readonly describe: (title: string, body: () => void) => unknown;

@@ -10,6 +10,7 @@ import { kebabPath } from '../../resource/inflection.js';
 import type { Resource } from '../../resource/options.js';
 import type { Answer, Format } from '../format.js';
 import { pageMeta } from '../page-links.js';
+import { DEFAULT_HEADERS } from '../settings.js';
 import { compoundDocument } from './document.js';
 import { errorObjects } from './errors.js';
 import { checkContentType, MEDIA_TYPE, sendsDocument, takesParameters } from './media-type.js';
@@ -50,12 +51,13 @@ export function jsonApiFormat(options: JsonApiFormatOptions = {}): Format {
   });
   const { typeName = ({ plural }): string => plural, memberName = kebabName, params = [] } = options;
   const namesOf = namesBy(typeName, memberName);
+  const metaNames = new Map(Object.keys(DEFAULT_HEADERS).map((name) => [name, memberName(name)]));
 
   function document({ data, error, records, page, links }: Answer, req: Request | undefined): Row {
     if (error) return { errors: errorObjects(error, req!, namesOf) };
     const self = links ?? (req && isRead(req) ? { self: currentUrl(req) } : undefined);
     const meta: Row = {};
-    for (const [name, value] of Object.entries(page ? pageMeta(page) : {})) meta[memberName(name)] = value;
+    for (const [name, value] of Object.entries(page ? pageMeta(page) : {})) meta[metaNames.get(name)!] = value;
     if (!records) return { links: self, meta: { ...meta, result: data } };
     const related = records.owner?.isLinkage
       ? self?.self?.replace(/\/relationships(\/[^/?]+)\/?(\?.*)?$/, '$1')

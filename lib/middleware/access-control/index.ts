@@ -11,6 +11,7 @@ export type { AccessRule };
 
 type SignedIn = Context & { readonly identity: Identity };
 
+/** The options of `accessControl()`. */
 export interface AccessControlOptions extends ActionSelection {
   /** The first rule that matches decides. If none does, the request is denied. */
   readonly rules: readonly AccessRule[];

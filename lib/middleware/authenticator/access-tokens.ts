@@ -20,6 +20,7 @@ export interface AccessTokensOptions<Id extends UserId = UserId> {
   readonly fields?: Partial<TokenFields>;
 }
 
+/** Issues, finds and revokes bearer tokens. Made by `accessTokens()`. */
 export interface AccessTokens {
   /** Makes a token. This is the only time that it can be seen. */
   readonly issue: (

@@ -10,6 +10,7 @@ import { stateOf } from '../../http/state.js';
 import { checkMethod, toIdentity, type AuthMethod, type Method } from './method.js';
 import { throttle, type ThrottleOptions } from './throttle.js';
 
+/** The options of `authenticator()`. */
 export interface AuthenticatorOptions extends ActionSelection {
   /** Tried in order. The first that finds credentials in the request decides. */
   readonly methods: readonly Method[];

@@ -18,6 +18,7 @@ import type { Secret, SignatureClaim, SignatureScheme, SignedRequest } from './s
 
 type Secrets = Secret | readonly Secret[];
 
+/** The options of `signatureCheck()`. */
 export interface SignatureCheckOptions extends ActionSelection {
   readonly scheme: SignatureScheme;
   /** A list lets secrets rotate. A function that gives nothing refuses the request. */
