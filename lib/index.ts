@@ -53,7 +53,7 @@ export type { Negotiation } from './formats/negotiation.js';
 
 export { memoryModel } from './adapters/memory/model.js';
 export { ModelError, type Join, type ModelAdapter, type Query, type SortKey } from './core/model.js';
-export type { Condition } from './core/condition.js';
+export { matching, type Condition } from './core/condition.js';
 export type { Field, FieldType, Row } from './core/field.js';
 
 export { ApiError, type FieldError } from './core/errors.js';

@@ -1,4 +1,12 @@
-import { accessTokens, ApiError, ModelError, type AccessTokens, type CustomAction, type Row } from 'express-rest-stack';
+import {
+  accessTokens,
+  ApiError,
+  matching,
+  ModelError,
+  type AccessTokens,
+  type CustomAction,
+  type Row,
+} from 'express-rest-stack';
 import type { Database } from 'express-rest-stack/sql';
 import { z } from 'zod';
 import type { User } from './database.js';
@@ -42,7 +50,7 @@ export function shopAccounts(db: Database): Accounts {
     input: credentials,
     output: session,
     async handler({ input: { name, pwd } }) {
-      const [user] = await users.find({ where: { op: 'eq', field: 'name', value: name } });
+      const [user] = await users.find({ where: matching({ name }) });
       if (!(await isPassword(pwd, user?.password_hash)) || !user) throw new ApiError(401, 'Wrong name or password.');
       return signIn(user);
     },

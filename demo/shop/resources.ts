@@ -1,4 +1,12 @@
-import { ApiError, belongsTo, hasMany, resource, type AccessContext, type Resource } from 'express-rest-stack';
+import {
+  ApiError,
+  belongsTo,
+  hasMany,
+  matching,
+  resource,
+  type AccessContext,
+  type Resource,
+} from 'express-rest-stack';
 import type { Database } from 'express-rest-stack/sql';
 import type { User } from './database.js';
 
@@ -31,7 +39,7 @@ export function shopResources(db: Database): ShopResources {
     hooks: {
       // The price is the shop's to set, and stays as it was on the day of the order.
       async beforeCreate({ values }) {
-        const [good] = await goods.model.find({ where: { op: 'eq', field: 'id', value: values.good_id } });
+        const [good] = await goods.model.find({ where: matching({ id: values.good_id }) });
         if (!good) throw new ApiError(409, 'The good is no longer on sale.');
         values.price = good.price;
       },

@@ -88,7 +88,7 @@ export interface ControllerOptions<R = Row, Inputs = Record<string, unknown>> ex
 }
 
 const SLOT = rule(
-  'a middleware (call the factory, as in authenticator({ … })) or false',
+  'a middleware (call the factory of that name) or false',
   (value) =>
     value === false ||
     (typeof value === 'function' && (value.length > 1 || value.name === '' || !(value.name in CONTROLLER_RULES))),
@@ -115,4 +115,24 @@ export const CONTROLLER_RULES: Readonly<Record<keyof ControllerOptions, Rule>> =
   responseEnvelope: SLOT,
   errorHandler: SLOT,
   onError: is.function,
+};
+
+const OF_RESOURCE = [
+  'scope',
+  'hidden',
+  'readOnly',
+  'writeOnly',
+  'checkAccess',
+  'relations',
+  'computed',
+  'schema',
+  'hooks',
+];
+
+export const CONTROLLER_ADVICE: Readonly<Record<string, string>> = {
+  ...Object.fromEntries(
+    OF_RESOURCE.map((name) => [name, "It belongs to resource(), or to a table's options in db.resources()."]),
+  ),
+  formats: 'Write contentNegotiator: contentNegotiator({ formats }).',
+  perPage: 'Write serializer: serializer({ perPage }).',
 };

@@ -9,7 +9,7 @@ import type { Definition, Relation } from '../resource/definition.js';
 import { saveRecords } from '../resource/save.js';
 import { inTransaction, notFound } from '../resource/store.js';
 import { viewOf } from '../resource/view.js';
-import { bodyOf, type Action } from './call.js';
+import { bodyOf, checkRequest, type Action } from './call.js';
 import { relatedAction } from './read-actions.js';
 import { lockRecord } from './write-actions.js';
 
@@ -32,6 +32,7 @@ export function writeLinkageAction(resource: Definition, relation: Relation, jso
   return async (call) => {
     const { req, caller } = call;
     answerInJsonApi(req, jsonApi);
+    checkRequest(call);
     const view = await viewOf(caller, resource, 'update');
     if (!view.members.relations.has(relation.name)) throw notFound();
     if (!sendsDocument(req)) throw new ApiError(415, `Send the body with the Content-Type ${MEDIA_TYPE}.`);

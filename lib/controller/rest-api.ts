@@ -6,7 +6,7 @@ import { kebabPath } from '../resource/inflection.js';
 import type { Resource } from '../resource/options.js';
 import { linkRelations } from '../resource/relations.js';
 import { controller } from './controller.js';
-import { CONTROLLER_RULES, type ControllerOptions } from './options.js';
+import { CONTROLLER_ADVICE, CONTROLLER_RULES, type ControllerOptions } from './options.js';
 import { rootRoutes } from './root.js';
 import { routerOf } from './router.js';
 import { actionNames, routeNames, routeTable } from './routes.js';
@@ -26,6 +26,13 @@ export interface RestApiOptions extends ControllerOptions {
   readonly root?: boolean | ControllerOptions;
 }
 
+const RULES = {
+  ...CONTROLLER_RULES,
+  pluralize: is.boolean,
+  overrides: is.mapOf(is.object),
+  root: is.either(is.boolean, is.object),
+};
+
 /**
  * A router that serves several resources with shared options, each under its plural kebab-case name or a given path.
  *
@@ -36,12 +43,7 @@ export function restApi(
   resources: readonly Source[] | Readonly<Record<string, Source>>,
   options: RestApiOptions = {},
 ): Router {
-  checkOptions('restApi', options, {
-    ...CONTROLLER_RULES,
-    pluralize: is.boolean,
-    overrides: is.mapOf(is.object),
-    root: is.either(is.boolean, is.object),
-  });
+  checkOptions('restApi', options, RULES, CONTROLLER_ADVICE);
   if (!isList(resources) && !isPlainObject(resources)) {
     throw new TypeError('restApi: expected a list of resources, or an object of paths and resources.');
   }
@@ -52,8 +54,10 @@ export function restApi(
     const steps = isList(resources) ? [named] : key.split('/').filter(Boolean);
     const name = steps.join('/');
     const override = own(overrides, name) ?? {};
-    checkOptions(`restApi overrides "${name}"`, override, CONTROLLER_RULES);
-    const options = withDefaults<ControllerOptions>(shared, override);
+    checkOptions(`restApi overrides "${name}"`, override, CONTROLLER_RULES, CONTROLLER_ADVICE);
+    // A shared `only` was not written with this resource's own actions in mind.
+    const only = shared.only && [...shared.only, ...Object.keys(override.actions ?? {})];
+    const options = withDefaults<ControllerOptions>({ ...shared, only }, override);
     const path = steps.map((step) => `/${encodeURIComponent(step)}`).join('');
     return { resource, options, name, path, routes: routeNames(resource, options) };
   });

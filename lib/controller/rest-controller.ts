@@ -6,7 +6,7 @@ import { checkOptions } from '../core/options.js';
 import type { Resource } from '../resource/options.js';
 import { linkRelations } from '../resource/relations.js';
 import { controller } from './controller.js';
-import { CONTROLLER_RULES, type ControllerOptions } from './options.js';
+import { CONTROLLER_ADVICE, CONTROLLER_RULES, type ControllerOptions } from './options.js';
 import { routerOf } from './router.js';
 import { actionNames, routeNames, routeTable } from './routes.js';
 
@@ -31,7 +31,7 @@ export function restController(source: unknown, given: object = {}): Router {
   const isBare = isPlainObject(source) && 'actions' in source && !isModelAdapter(source);
   const resource = isBare ? undefined : linkRelations('restController', source);
   const options = (isBare ? source : given) as ControllerOptions;
-  checkOptions('restController', options, CONTROLLER_RULES);
+  checkOptions('restController', options, CONTROLLER_RULES, CONTROLLER_ADVICE);
 
   const place = { path: '', routes: routeNames(resource, options) };
   return routerOf([

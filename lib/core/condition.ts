@@ -67,7 +67,12 @@ export function equals(field: string, value: unknown): Condition {
   return value === null ? { op: 'null', field } : { op: 'eq', field, value };
 }
 
-/** Matches the rows that have all of these values. */
+/**
+ * The condition that matches the rows which have all of these values.
+ *
+ * @example
+ * const [user] = await users.find({ where: matching({ email }) });
+ */
 export function matching(values: Row): Condition {
   return allOf(Object.keys(values).map((field) => equals(field, values[field])));
 }
@@ -81,4 +86,14 @@ export function oneOf(fields: readonly string[], tuples: readonly (readonly unkn
   const tails = new Map<unknown, unknown[][]>();
   for (const [head, ...tail] of tuples) addTo(tails, head, tail);
   return anyOf([...tails].map(([head, group]) => allOf([equals(field, head), oneOf(rest, group)])));
+}
+
+/** The values that a condition allows no other of. */
+export function equalities(condition: Condition): Row {
+  const values: Row = {};
+  for (const part of condition.op === 'and' ? condition.of : [condition]) {
+    if (part.op === 'eq') values[part.field] = part.value;
+    if (part.op === 'null') values[part.field] = null;
+  }
+  return values;
 }

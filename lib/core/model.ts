@@ -103,3 +103,6 @@ export function isModelAdapter(value: unknown): value is ModelAdapter {
   const model = value as Partial<ModelAdapter> | null | undefined;
   return typeof model?.find === 'function' && typeof model.fields === 'object' && Array.isArray(model.key);
 }
+
+/** @internal Models that hold credentials. `db.resources()` serves one only if its options name it. */
+export const privateModels: WeakSet<ModelAdapter> = new WeakSet();

@@ -1,4 +1,4 @@
-import { METHODS } from 'node:http';
+import { IncomingMessage, METHODS } from 'node:http';
 import { inspect } from 'node:util';
 import { closest, distance } from 'fastest-levenshtein';
 import { isList, isPlainObject, own } from './objects.js';
@@ -8,6 +8,8 @@ export interface Rule {
   readonly expected: string;
   readonly test: (value: unknown) => boolean;
   readonly required?: boolean;
+  /** The rule of each entry, if it is for a list. */
+  readonly entries?: Rule;
 }
 
 export const rule = (expected: string, test: Rule['test']): Rule => ({ expected, test });
@@ -29,8 +31,10 @@ export const is = {
   ),
   oneOf: (...choices: readonly unknown[]): Rule =>
     rule(`one of ${choices.map((choice) => inspect(choice)).join(', ')}`, (value) => choices.includes(value)),
-  listOf: (item: Rule): Rule =>
-    rule(`a list in which each entry is ${item.expected}`, (value) => isList(value) && value.every(item.test)),
+  listOf: (item: Rule): Rule => ({
+    ...rule(`a list in which each entry is ${item.expected}`, (value) => isList(value) && value.every(item.test)),
+    entries: item,
+  }),
   mapOf: (item: Rule): Rule =>
     rule(
       `an object in which each member is ${item.expected}`,
@@ -40,22 +44,32 @@ export const is = {
     rule(rules.map(({ expected }) => expected).join(', or '), (value) => rules.some(({ test }) => test(value))),
 };
 
-/** Throws a `TypeError` that names the wrong, missing or unknown option of `owner`, and the fix. */
+/**
+ * Throws a `TypeError` that names the wrong, missing or unknown option of `owner`, and the fix. `advice` has the fix
+ * for options that people look for here in vain.
+ */
 export function checkOptions<T extends object>(
   owner: string,
   options: T,
   rules: { readonly [Name in keyof T]-?: Rule },
+  advice: Readonly<Record<string, string>> = {},
 ): void {
   const known: Readonly<Record<string, Rule>> = rules;
   if (!is.object.test(options)) throw new TypeError(`${owner}: expected an options object, but got ${kind(options)}.`);
+  if ([options, Object.values(options)[0]].some((value) => value instanceof IncomingMessage)) {
+    throw new TypeError(`${owner} makes a middleware, and is not one. Call it: app.use(${owner}(…)).`);
+  }
   for (const name of Object.keys(options)) {
+    if (own(advice, name)) throw new TypeError(`${owner}: unknown option "${name}". ${advice[name]}`);
     if (!own(known, name)) throw unknownName(owner, 'option', name, Object.keys(known));
   }
-  for (const [name, { expected, test, required }] of Object.entries(known)) {
+  for (const [name, { expected, test, required, entries }] of Object.entries(known)) {
     const value = (options as Record<string, unknown>)[name];
-    if (value === undefined ? required : !test(value)) {
-      throw new TypeError(`${owner}: option "${name}" must be ${expected}, but is ${kind(value)}.`);
-    }
+    if (value === undefined ? !required : test(value)) continue;
+    const position = entries && isList(value) ? value.findIndex((entry) => !entries.test(entry)) : -1;
+    const found =
+      position < 0 ? `is ${kind(value)}` : `${name}[${position}] is ${kind((value as unknown[])[position])}`;
+    throw new TypeError(`${owner}: option "${name}" must be ${expected}, but ${found}.`);
   }
 }
 

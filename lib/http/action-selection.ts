@@ -1,4 +1,4 @@
-import { is, type Rule } from '../core/options.js';
+import { is, rule, type Rule } from '../core/options.js';
 
 /** Limits a middleware to some of a controller's actions. */
 export interface ActionSelection {
@@ -8,9 +8,16 @@ export interface ActionSelection {
   readonly except?: readonly string[];
 }
 
+const ACTIONS = is.listOf(
+  rule(
+    "a controller's action, such as index (not a path: mount it on the paths instead)",
+    (value) => is.text.test(value) && !(value as string).startsWith('/'),
+  ),
+);
+
 export const SELECTION_RULES: Readonly<Record<keyof ActionSelection, Rule>> = {
-  only: is.listOf(is.text),
-  except: is.listOf(is.text),
+  only: ACTIONS,
+  except: ACTIONS,
 };
 
 /** Outside a controller there is no action, and a guard that cannot tell applies. */

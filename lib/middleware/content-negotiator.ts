@@ -80,7 +80,7 @@ export function contentNegotiator(options: ContentNegotiatorOptions = {}): Reque
       // Its answer has no body.
       if (req.method === 'OPTIONS') return req.negotiation;
       const offered = all.flatMap(({ mediaTypes }) => mediaTypes).join(', ');
-      throw new ApiError(406, `None of the types in Accept is available as it is written. These are: ${offered}.`);
+      throw new ApiError(406, `Accept names nothing that can be sent. The types on offer are: ${offered}.`);
     }
     const wanted = accepted.isOpen && implied.find(({ traits }) => traits!.isImplied!(req));
     return wanted ? offer.take(wanted) : accepted;

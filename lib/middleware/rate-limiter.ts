@@ -40,6 +40,22 @@ const STORE = rule(
   'a store',
   (value) => is.object.test(value) && ('take' in (value as object) || 'increment' in (value as object)),
 );
+const RULES = {
+  limit: required(is.either(COUNT, is.function)),
+  windowMs: required(is.either(is.positiveInteger, is.function)),
+  perAction: is.boolean,
+  name: is.text,
+  store: is.either(STORE, is.function),
+  storeTimeoutMs: is.positiveInteger,
+  passOnStoreError: is.boolean,
+  headers: is.boolean,
+  standardHeaders: is.oneOf(true, false, 'draft-6', 'draft-7', 'draft-8'),
+  ...SELECTION_RULES,
+};
+const ADVICE = {
+  max: 'It is called "limit".',
+  keyGenerator: 'Callers are told apart by req.identity.id, or else by address.',
+};
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 const unprepared = new WeakSet<Store>();
@@ -61,18 +77,7 @@ async function prepare(store: Store, windowMs: number): Promise<void> {
  * app.use(rateLimiter({ limit: 100, windowMs: 60_000 }));
  */
 export function rateLimiter(options: RateLimiterOptions): RequestHandler {
-  checkOptions('rateLimiter', options, {
-    limit: required(is.either(COUNT, is.function)),
-    windowMs: required(is.either(is.positiveInteger, is.function)),
-    perAction: is.boolean,
-    name: is.text,
-    store: is.either(STORE, is.function),
-    storeTimeoutMs: is.positiveInteger,
-    passOnStoreError: is.boolean,
-    headers: is.boolean,
-    standardHeaders: is.oneOf(true, false, 'draft-6', 'draft-7', 'draft-8'),
-    ...SELECTION_RULES,
-  });
+  checkOptions('rateLimiter', options, RULES, ADVICE);
   const { limit, windowMs, perAction, name = '', store = memoryAllowances(), headers = true } = options;
   const refills = 'take' in store;
   if ('increment' in store && typeof windowMs === 'function') {

@@ -91,8 +91,6 @@ export function inputOf(
   });
 
   const isSupplied = (name: string): boolean =>
-    // What a function will fix cannot be known here. As a rule it is the owner.
-    (typeof options.scope === 'function' && resource.parents.some(({ on }) => ownFields(on).includes(name))) ||
     (isPlainObject(options.scope) && Object.hasOwn(options.scope, name) && !isPlainObject(options.scope[name])) ||
     [...members.relations.values()].some(
       ({ kind, writable, on }) => kind === 'belongsTo' && writable && ownFields(on).includes(name),

@@ -94,7 +94,9 @@ async function readEntry(name: string, value: unknown, target: QueryTarget, read
     : (splitPath(name, (head) => target.hasRelation(head)) ?? []);
   if (relation === undefined) {
     if (target.names().includes(name)) throw reading.fail(`Records cannot be filtered by ${quote(name)}.`);
-    throw reading.fail(`Unknown field ${quote(name)} in the filter.${suggestion(name, target.names())}`);
+    throw reading.fail(
+      `Unknown field ${quote(name)} in the filter.${suggestion(name, target.names()) || suggestion(name.split('.')[0]!, target.names())}`,
+    );
   }
   const deeper = { ...reading, relations: reading.relations + 1 };
   if (deeper.relations > reading.limits.expandDepth) {

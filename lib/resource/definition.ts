@@ -38,3 +38,10 @@ export interface ParentLink {
 export const ownFields = (on: FieldPairs): string[] => on.map(([field]) => field);
 export const otherFields = (on: FieldPairs): string[] => on.map(([, field]) => field);
 export const reversed = (on: FieldPairs): FieldPairs => on.map(([own, other]) => [other, own]);
+
+/** The fields of a foreign key that serve it alone, and not the key or another foreign key as well. */
+export function exclusiveFields({ model, parents }: Definition, foreignKey: readonly string[]): readonly string[] {
+  if (foreignKey.length === 1) return foreignKey;
+  const others = parents.map(({ on }) => ownFields(on)).filter((fields) => fields.join() !== foreignKey.join());
+  return foreignKey.filter((name) => !model.key.includes(name) && !others.some((fields) => fields.includes(name)));
+}

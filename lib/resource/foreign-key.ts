@@ -1,14 +1,17 @@
+import { equalities } from '../core/condition.js';
 import type { Row } from '../core/field.js';
-import type { ModelAdapter } from '../core/model.js';
-import { ownFields, type Relation } from './definition.js';
+import { exclusiveFields, ownFields, type Relation } from './definition.js';
 import type { Draft } from './input.js';
 import { loadRelated } from './related.js';
-import { viewOf } from './view.js';
+import { viewOf, type View } from './view.js';
 
-/** The value that unsets a foreign key. One null is enough, and its other fields may serve a key or another relation. */
-export function unset({ fields, key }: ModelAdapter, foreignKey: readonly string[]): Row {
-  const name = foreignKey.findLast((each) => fields[each]!.nullable && !key.includes(each)) ?? foreignKey.at(-1)!;
-  return { [name]: null };
+/** The nulls that unset a foreign key. Fields that also serve the key, the scope or another parent keep their values. */
+export function unset({ resource, scope }: View, foreignKey: readonly string[]): Row {
+  const pinned = equalities(scope);
+  const free = exclusiveFields(resource, foreignKey).filter(
+    (name) => resource.model.fields[name]!.nullable && !Object.hasOwn(pinned, name),
+  );
+  return Object.fromEntries((free.length > 0 ? free : foreignKey).map((name) => [name, null]));
 }
 
 /** Whether the stored record has a parent that the caller cannot view. Such a caller is shown null, and may send it back. */
@@ -28,6 +31,7 @@ export function pointAt({ view, stored, fixed, values }: Draft, relation: Relati
   );
   const isLocked = (name: string): boolean =>
     members.readOnly.has(name) ||
+    members.readOnly.has(relation.name) ||
     (stored !== undefined && resource.model.key.includes(name)) ||
     !(relation.writable || members.writable.has(name));
   if (changes.some(([name]) => isLocked(name))) return false;

@@ -1,6 +1,6 @@
 import { camelCase, pascalCase } from 'change-case';
 import type { Row } from '../core/field.js';
-import type { ModelAdapter } from '../core/model.js';
+import { privateModels, type ModelAdapter } from '../core/model.js';
 import { own, unusedName } from '../core/objects.js';
 import { checkOptions, is, unknownName } from '../core/options.js';
 import { kebabPath, pluralPath, singularPath } from './inflection.js';
@@ -49,7 +49,7 @@ export function resourcesFromTables(
   const stranger = Object.keys(perTable).find((name) => !allNames.includes(name));
   if (stranger !== undefined) throw unknownName('db.resources', 'table', stranger, allNames);
 
-  const names = allNames.filter((name) => own(perTable, name) !== false);
+  const names = allNames.filter((name) => own(perTable, name) ?? !privateModels.has(database.model(name)));
   const made = new Map<string, Resource<Row>>();
   const candidates = database.tables
     .filter(({ name }) => names.includes(name))

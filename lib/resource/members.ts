@@ -1,6 +1,6 @@
 import type { Field } from '../core/field.js';
 import { isList } from '../core/objects.js';
-import { ownFields, type Definition, type Relation } from './definition.js';
+import { exclusiveFields, ownFields, type Definition, type Relation } from './definition.js';
 
 /** What a resource consists of for one caller. Nothing hidden is in here. */
 export interface Members {
@@ -23,7 +23,7 @@ export function membersOf(resource: Definition, hidden: readonly string[], marke
   const parents = marked
     .map((name) => resource.relations.get(name))
     .filter((relation) => relation?.kind === 'belongsTo');
-  const readOnly = [...marked, ...parents.flatMap((relation) => ownFields(relation!.on))];
+  const readOnly = [...marked, ...parents.flatMap((relation) => exclusiveFields(resource, ownFields(relation!.on)))];
   const { writeOnly = [], computed: getters = {} } = resource.options;
   const visible = <T>(entries: Iterable<[string, T]>): [string, T][] =>
     [...entries].filter(([name]) => !hidden.includes(name));

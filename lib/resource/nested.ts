@@ -53,7 +53,7 @@ export async function saveParent(
   if (input === null && (await hasUnseenParent(draft, relation))) return;
   const tie =
     input === null
-      ? unset(model, ownFields(relation.on))
+      ? unset(draft.view, ownFields(relation.on))
       : tieTo(await saveShared(write, relation, draft.stored, input, path), reversed(relation.on), model);
   if (!pointAt(draft, relation, tie)) addFault(draft, relation.name, 'cannot be pointed at another record');
 }

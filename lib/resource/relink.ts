@@ -23,12 +23,13 @@ export async function relinkParent({ caller }: Write, draft: Draft, linkage: Lin
   const fields = ownFields(relation.on);
   // A fetched record can be sent back, also if its parent is read-only or outside the scope.
   const isShown = stored && fields.every((field) => members.fields.has(field));
-  const current = isShown ? linkedId(linkage, stored) : stored ? undefined : null;
+  const startsUnset = !stored && !fields.some((field) => resource.model.fields[field]!.hasDefault);
+  const current = isShown ? linkedId(linkage, stored) : startsUnset ? null : undefined;
   if (current === (ids[0] ?? null)) return;
   if (current === undefined && ids.length === 0 && (await hasUnseenParent(draft, relation))) return;
 
   const [parent] = await linkage.records(caller);
-  const tie = parent ? pairedRow(parent, reversed(relation.on), resource.model) : unset(resource.model, fields);
+  const tie = parent ? pairedRow(parent, reversed(relation.on), resource.model) : unset(draft.view, fields);
   if (!tie) throw linkage.error(409, 'The related record has no value to be linked by.');
   if (resource.model.key.some((name) => name in tie && name in values && tie[name] !== values[name])) {
     throw linkage.error(409, "This relationship contradicts the record's id.");
@@ -76,7 +77,7 @@ async function setForeignKey(write: Write, linkage: Linkage, parent: Row, row: R
   const { model } = target;
   const editor = await viewOf(write.caller, target, 'update');
   const stored = await findRow(editor, matching(keyOf(editor, row)), true);
-  const tie = isLinked ? pairedRow(parent, on, model) : unset(model, otherFields(on));
+  const tie = isLinked ? pairedRow(parent, on, model) : unset(editor, otherFields(on));
   if (!stored || !tie) throw readOnly(linkage);
 
   const changed = Object.keys(tie).filter((field) => tie[field] !== stored[field]);

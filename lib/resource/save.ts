@@ -1,4 +1,4 @@
-import { EVERYTHING, matching, type Condition } from '../core/condition.js';
+import { equalities, EVERYTHING, matching } from '../core/condition.js';
 import { ApiError, MOST_FAULTS, type FieldError } from '../core/errors.js';
 import type { Row } from '../core/field.js';
 import { withoutLongNumbers } from '../core/json.js';
@@ -141,14 +141,4 @@ async function saveRecord(pass: Pass, resource: Definition, input: unknown, plac
   if (stored) await hooks?.afterUpdate?.({ ...view.context, record: row!, previous: stored });
   else await hooks?.afterCreate?.({ ...view.context, record: row! });
   return row;
-}
-
-/** The values that a scope allows no other of. */
-function equalities(scope: Condition): Row {
-  const values: Row = {};
-  for (const part of scope.op === 'and' ? scope.of : [scope]) {
-    if (part.op === 'eq') values[part.field] = part.value;
-    if (part.op === 'null') values[part.field] = null;
-  }
-  return values;
 }

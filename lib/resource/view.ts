@@ -71,7 +71,14 @@ export async function membersFor(resource: Definition, context: Context): Promis
 
 async function scopeFor(resource: Definition, context: Context, limits: Limits): Promise<Condition> {
   const { scope } = resource.options;
-  const filter = typeof scope === 'function' ? await scope(context as ScopeContext) : scope;
+  let filter: unknown;
+  try {
+    filter = typeof scope === 'function' ? await scope(context as ScopeContext) : scope;
+  } catch (cause) {
+    if (context.identity || !(cause instanceof TypeError)) throw cause;
+    const fix = 'Put an authenticator before every route that reaches it, or allow for no identity.';
+    throw new TypeError(`resource "${resource.name}" scope: it failed for a guest. ${fix}`, { cause });
+  }
   return readAppFilter(filter, appTarget(resource), `resource "${resource.name}" scope`, limits);
 }
 

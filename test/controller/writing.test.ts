@@ -2,9 +2,16 @@ import { expect } from 'chai';
 import * as v from 'valibot';
 import { z } from 'zod';
 import { ApiError } from '../../lib/index.js';
-import { blamed, blog, ids } from '../support/blog.js';
+import { blamed, blog, database, ids } from '../support/blog.js';
 
 describe('writing', () => {
+  it('creates a record whose default is made by a JSON function of SQLite', async () => {
+    const { db } = await database(
+      "create table t (id integer primary key, a text default (json_array()), b text default (json_array('x')))",
+    );
+    expect(await db.model('t').create({})).to.eql({ id: 1, a: '[]', b: '["x"]' });
+  });
+
   it('creates, updates and deletes', async () => {
     const { api } = await blog();
     await api

@@ -3,6 +3,7 @@ import type { Row } from '../../core/field.js';
 import { ModelError, type ModelAdapter } from '../../core/model.js';
 import { isList, pick, toList } from '../../core/objects.js';
 import { checkOptions, is, rule } from '../../core/options.js';
+import { withCheckedCalls } from '../checked-calls.js';
 import { declare, FIELDS_RULE, NAMES_RULE, type DeclaredRow, type FieldDeclarations } from '../declared-fields.js';
 import { storableRow, storableValues } from '../declared-values.js';
 import { transaction, write } from './database.js';
@@ -99,7 +100,7 @@ export function memoryModel(options: MemoryModelOptions): ModelAdapter {
     transaction,
   };
   tables.set(model, table);
-  return model;
+  return withCheckedCalls(model);
 }
 
 /** Reads at once, and turns a throw into a rejection. */

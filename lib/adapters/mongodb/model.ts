@@ -4,6 +4,7 @@ import type { Row } from '../../core/field.js';
 import type { ModelAdapter, Query } from '../../core/model.js';
 import { own, pick, toList } from '../../core/objects.js';
 import { checkOptions, is } from '../../core/options.js';
+import { withCheckedCalls } from '../checked-calls.js';
 import {
   declare,
   FIELDS_RULE,
@@ -73,7 +74,7 @@ export function mongoModel(source: MongoCollection, options: MongoModelOptions):
       return documents.map((document) => toRow(mapping, document));
     });
 
-  return {
+  return withCheckedCalls<ModelAdapter>({
     name: collection.collectionName,
     fields: mapping.fields,
     key: mapping.key,
@@ -104,7 +105,7 @@ export function mongoModel(source: MongoCollection, options: MongoModelOptions):
     delete: (where) =>
       run(async (session) => (await collection.deleteMany(toFilter(mapping, where), { session })).deletedCount),
     transaction,
-  };
+  });
 }
 
 function mappingOf(name: string, driver: Driver, options: MongoModelOptions): Mapping {

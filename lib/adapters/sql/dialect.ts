@@ -103,8 +103,6 @@ export interface Table {
   readonly insertReturns: boolean;
   /** Whether a written row must be read again, in the same transaction, to see it as it is stored. */
   readonly rereads: boolean;
-  /** An exception to `rereads`: what an insert returns is what is stored. */
-  readonly insertIsFinal?: boolean;
 }
 
 /** A driver's error, with as much as it tells about the place. */

@@ -2,6 +2,7 @@ import { allOf, equals, EVERYTHING, type Condition } from '../../core/condition.
 import type { Field, Row } from '../../core/field.js';
 import { ModelError, type Join, type ModelAdapter, type Query } from '../../core/model.js';
 import { own } from '../../core/objects.js';
+import { withCheckedCalls } from '../checked-calls.js';
 import type { ForeignKey, Table } from './dialect.js';
 import { explain, type Write } from './failures.js';
 import type { Result } from './pool.js';
@@ -65,7 +66,6 @@ export function sqlModel(
   async function create(values: Row): Promise<Row> {
     const result = await change('create', statements.insert(source, values), values);
     const [returned] = table.insertReturns ? rowsOf(result) : [];
-    if (returned && table.insertIsFinal) return returned;
     const known = returned ?? { ...madeKey(table, result), ...values };
     const isIdentified = key.length > 0 && key.every((name) => (own(known, name) ?? null) !== null);
     const row = (table.rereads && isIdentified && (returned || result.changes) && (await findByKey(known))) || returned;
@@ -111,7 +111,7 @@ export function sqlModel(
     },
   };
   sources.set(model, source);
-  return model;
+  return withCheckedCalls(model);
 }
 
 /** Matches the rows whose `fields` have the values that `row` holds under `names`. */

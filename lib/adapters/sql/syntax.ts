@@ -9,7 +9,7 @@ export function numbered(expressions: readonly string[], quote: (name: string) =
   return expressions.map((expression, position) => `${expression} as ${quote(String(position))}`).join(', ');
 }
 
-export const selected = ({ reference, codec }: Output): string => codec.select(reference);
+const selected = ({ reference, codec }: Output): string => codec.select(reference);
 
 /** For a database whose rows are read as the driver gives them. */
 export function plainRows(quote: (name: string) => string): Pick<Dialect, 'select' | 'returning' | 'unpack'> {

@@ -85,18 +85,28 @@ export function compoundDocument({ selection, shown, many, owner }: Records, nam
   const primaryOf = <T>(list: T[]): T[] | T | null => (many ? list : (list[0] ?? null));
   const objects = new Map<string, ResourceObject>();
 
+  const copies = new Map<string, number>();
+  const numbered = new Map<unknown, string>();
+
+  /** Records that look alike get numbers. Only a stored key can tell that one of them has come by two paths. */
+  function uniqueId(type: string, { selection: { view }, row }: Shown, isPrimary: boolean): string {
+    const id = recordId(view, row);
+    if (view.members.showsKey && !isPrimary) return id;
+    const { model } = view.resource;
+    const sameAs = view.members.showsKey || model.key.length === 0 ? row : `${type}/${idOf(model, row)}`;
+    if (!numbered.has(sameAs)) {
+      const copy = copies.set(`${type}/${id}`, (copies.get(`${type}/${id}`) ?? 0) + 1).get(`${type}/${id}`)!;
+      numbered.set(sameAs, copy === 1 ? id : `${id}-${copy}`);
+    }
+    return numbered.get(sameAs)!;
+  }
+
   /** Writes one level of records, and gives what identifies each. */
-  function addLevel(level: Selection, records: readonly Shown[]): Map<Shown, Identifier> {
+  function addLevel(level: Selection, records: readonly Shown[], isPrimary = false): Map<Shown, Identifier> {
     const layout = layoutOf(level, namesOf);
     const { type } = layout;
-    const copies = new Map<string, number>();
     const written = records.map((record) => {
-      let id = recordId(level.view, record.row);
-      if (!level.view.members.showsKey) {
-        // Equal rows are still separate entries of a list.
-        const copy = copies.set(id, (copies.get(id) ?? 0) + 1).get(id)!;
-        if (copy > 1) id += `-${copy}`;
-      }
+      const id = uniqueId(type, record, isPrimary);
       const object = objects.get(`${type}/${id}`) ?? resourceObject(record, layout, id);
       objects.set(`${type}/${id}`, object);
       return object;
@@ -117,7 +127,7 @@ export function compoundDocument({ selection, shown, many, owner }: Records, nam
     return new Map(records.map((record, index) => [record, { type, id: written[index]!.id }]));
   }
 
-  const identifiers = addLevel(selection, shown);
+  const identifiers = addLevel(selection, shown, true);
   if (owner?.isLinkage) return { data: primaryOf([...identifiers.values()]) };
   const all = [...objects.values()];
   return { data: primaryOf(all.slice(0, shown.length)), included: all.slice(shown.length) };

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { Request } from 'express';
 import { equals } from '../../core/condition.js';
-import { isModelAdapter, type ModelAdapter } from '../../core/model.js';
+import { isModelAdapter, privateModels, type ModelAdapter } from '../../core/model.js';
 import { checkOptions, is, required, rule, withDefaults } from '../../core/options.js';
 import { Invalid } from '../../core/values.js';
 import type { Context } from '../../http/context.js';
@@ -63,6 +63,7 @@ export function accessTokens<Id extends UserId = UserId>(options: AccessTokensOp
   const { model, users = (id: Id) => ({ id }), ttlMs = DAY_MS, fields = {} } = options;
   checkOptions('accessTokens, fields', fields, { hash: is.text, userId: is.text, expiresAt: is.text });
   const table = tokenTable(model, withDefaults(DEFAULT_FIELDS, fields));
+  privateModels.add(model);
   const findUser = typeof users === 'function' ? users : finderOf(users);
   const presented = new WeakMap<Request, string>();
 
@@ -105,6 +106,8 @@ function finderOf(users: ModelAdapter): FindUser<UserId> {
   const key = users.key[0]!;
   return async (userId) => {
     const id = fitted(users.fields[key]!, userId);
-    return id instanceof Invalid ? undefined : (await users.find({ where: equals(key, id), limit: 1 }))[0];
+    const [user] = id instanceof Invalid ? [] : await users.find({ where: equals(key, id), limit: 1 });
+    // Callers are told apart by `id`, whatever the key is called.
+    return user && (key === 'id' ? user : { ...user, id });
   };
 }

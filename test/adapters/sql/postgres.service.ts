@@ -53,6 +53,15 @@ describe('PostgreSQL', () => {
       expect(await failureOf(db.model('b').update({ id: 1 }, { a_id: 9 }))).to.deep.equal(['missingParent', 'a_id']);
     });
 
+    it("answers with what a partition's trigger has stored", async () => {
+      const db = await open(`create table t (id integer primary key, v text) partition by range (id);
+        create table t_all partition of t default;
+        create function shout() returns trigger language plpgsql as $$ begin
+          update t set v = upper(v) where id = new.id; return null; end $$;
+        create trigger shout after insert on t_all for each row execute function shout();`);
+      expect(await db.model('t').create({ id: 1, v: 'a' })).to.deep.equal({ id: 1, v: 'A' });
+    });
+
     it('answers with what a trigger has stored, and takes its exception as a refusal', async () => {
       const db = await open(`create table t (id counter, v text);
         create function shout() returns trigger language plpgsql as $$ begin

@@ -187,6 +187,22 @@ describe('JSON:API, reading', () => {
     expect((await client.get('/codes').expect(200)).text).not.to.include('hush');
   });
 
+  it('tells records apart that look alike, and knows one again on another path', async () => {
+    const client = await tables(
+      `create table users (id integer primary key, name text); insert into users values (1, 'a'), (2, 'a');
+       create table codes (code text primary key, author_id integer references users, editor_id integer references users);
+       insert into codes values (null, 1, 2), (null, 2, 2);`,
+      { users: { hidden: ['id'] } },
+    );
+    const { data, included } = (await client.get('/codes?include=author,editor')).body;
+    const [first, second] = included.map(({ id }) => id);
+    expect(included).to.have.length(2);
+    expect(data.map(({ relationships: { author, editor } }) => [author.data.id, editor.data.id])).to.eql([
+      [first, second],
+      [second, second],
+    ]);
+  });
+
   it('keeps the letters of any script, and gives a name to a column that has none', async () => {
     const { db } = await database(
       `create table t (id integer primary key, "ชื่อ" text, "%" text); insert into t values (1, 'a', 'b');`,

@@ -71,10 +71,11 @@ const CONSTRAINTS = `
   from pg_constraint where conrelid = c.oid and contype in ('f', 'c', 'x')`;
 
 // As one text, which no type parser of the driver touches. Partitions and the tables of extensions are left out.
+// A partitioned table counts as having triggers, because any of its partitions may.
 const TABLES = `
   select json_build_object(
     'name', relname,
-    'hasTriggers', exists (select from pg_trigger where tgrelid = c.oid and not tgisinternal),
+    'hasTriggers', relkind = 'p' or exists (select from pg_trigger where tgrelid = c.oid and not tgisinternal),
     'columns', (${COLUMNS}), 'indexes', (${INDEXES}), 'constraints', (${CONSTRAINTS})
   )::text as json
   from pg_class c

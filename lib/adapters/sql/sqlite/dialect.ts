@@ -1,6 +1,6 @@
 import { SqliteDialect } from 'kysely';
 import type { Dialect, Failure, Search } from '../dialect.js';
-import { caseClasses, doubleQuoted, hasForeignCase, likePattern, numbered, selected } from '../syntax.js';
+import { caseClasses, doubleQuoted, hasForeignCase, likePattern, numbered } from '../syntax.js';
 import { sqlitePool } from './pool.js';
 import { readTables } from './tables.js';
 
@@ -52,7 +52,13 @@ export const sqlite: Dialect = {
     const row = jsonRow(outputs.map(({ codec }, position) => codec.select(`"${position}"`)));
     return `select cast(json_group_array(${row}) as blob) as json from (select ${numbered(columns, doubleQuoted)} ${source})`;
   },
-  returning: (outputs) => `cast(json_array(${jsonRow(outputs.map(selected))}) as blob) as json`,
+  returning(outputs) {
+    // Text that a JSON function has just made is still marked as JSON here, and would be embedded as such.
+    const values = outputs.map(({ reference: c, codec }) =>
+      codec.select(`iif(typeof(${c}) = 'text', ${c} || '', ${c})`),
+    );
+    return `cast(json_array(${jsonRow(values)}) as blob) as json`;
+  },
   unpack([first], width) {
     if (!first) return [];
     const rows = JSON.parse(decode((first as { json: Buffer | ArrayBuffer }).json)) as unknown[][];

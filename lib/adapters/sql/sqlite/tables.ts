@@ -48,15 +48,6 @@ export async function readTables(ask: Ask): Promise<Table[]> {
   return tables;
 }
 
-async function hasTriggers(ask: Ask, table: string): Promise<boolean> {
-  const triggers = await ask(
-    `select 1 from (select type, tbl_name from sqlite_schema union all select type, tbl_name from sqlite_temp_schema)
-     where type = 'trigger' and tbl_name = ? collate nocase`,
-    table,
-  );
-  return triggers.length > 0;
-}
-
 /** None for a view of a dropped table, or a virtual table whose module is not loaded. */
 async function readColumns(ask: Ask, table: string): Promise<ColumnRow[]> {
   try {
@@ -121,7 +112,6 @@ async function readTable(ask: Ask, entry: Entry, entries: readonly Entry[]): Pro
     insertReturns: true,
     // `returning` does not show what triggers have changed.
     rereads: true,
-    insertIsFinal: entry.type === 'table' && !(await hasTriggers(ask, table)),
   };
 }
 
