@@ -56,7 +56,10 @@ export function restApi(
     const override = own(overrides, name) ?? {};
     checkOptions(`restApi overrides "${name}"`, override, CONTROLLER_RULES, CONTROLLER_ADVICE);
     // A shared `only` was not written with this resource's own actions in mind.
-    const only = shared.only && [...shared.only, ...Object.keys(override.actions ?? {})];
+    const added = Object.entries(override.actions ?? {}).flatMap(([key, action]) =>
+      typeof action === 'function' ? [] : key,
+    );
+    const only = shared.only && [...shared.only, ...added];
     const options = withDefaults<ControllerOptions>({ ...shared, only }, override);
     const path = steps.map((step) => `/${encodeURIComponent(step)}`).join('');
     return { resource, options, name, path, routes: routeNames(resource, options) };
