@@ -2,8 +2,17 @@ import { expect } from 'chai';
 import express from 'express';
 import request from 'supertest';
 import { z } from 'zod';
-import { contentNegotiator, memoryModel, restApi, restController } from '../../lib/index.js';
+import {
+  contentNegotiator,
+  memoryModel,
+  messageSignature,
+  restApi,
+  restController,
+  signatureCheck,
+} from '../../lib/index.js';
+import { send } from '../input/client.js';
 import { blog } from '../support/blog.js';
+import { listening } from '../support/listening.js';
 
 describe('a controller and the rules of HTTP', () => {
   it('is not reached by a spelling that passes by a guard which the app has mounted at its path', async () => {
@@ -72,6 +81,15 @@ describe('a controller and the rules of HTTP', () => {
     await api.get('/tags/find?n=2').expect(200, { n: 2 });
     await api.get('/tags/find').expect(422);
     await api.post('/tags/1/bump?fields=bogus').expect(200, { id: 1, label: 'news' });
+  });
+
+  it('checks a message signature over a URL that ends in a bare question mark', async () => {
+    const scheme = messageSignature();
+    const origin = await listening(express().use(signatureCheck({ scheme, secret: 's' }), (_req, res) => res.end()));
+    // As a client does that, unlike fetch(), sends the mark.
+    const signed = { method: 'GET', url: `${origin}/a?`, headers: {}, params: {}, body: Buffer.alloc(0) };
+    const { headers } = scheme.write(signed, (content) => scheme.compute(content, 's'));
+    expect((await send(origin, '/a?', { headers })).status).to.equal(200);
   });
 
   it('does not take a misspelled filter for none', async () => {

@@ -39,7 +39,7 @@ describe("the demo's OpenAPI document", function () {
       await symlink(resolve('node_modules'), join(folder, 'node_modules'));
       const flags = '--strict --skipLibCheck --module nodenext --target es2023 --types node'.split(' ');
       await node(folder, 'node_modules/typescript/bin/tsc', ...flags, 'client.ts');
-      expect(JSON.parse((await node(folder, 'client.js', `${shop.url}/v1`)).stdout)).to.eql(['string', true, 404]);
+      expect(JSON.parse((await node(folder, 'client.js', `${shop.url}/v1`)).stdout)).to.eql([3, 'string', true, 404]);
     } finally {
       await rm(folder, { recursive: true });
     }

@@ -18,14 +18,15 @@ export const PARAMETERS: ParameterNames = {
 };
 
 const RESERVED = ['include', 'fields', 'sort', 'filter', 'page'];
+/** The specification keeps names of lower-case letters alone for itself, and rules out most punctuation. */
+const NOT_FOR_APPS = /^[a-z]+$|[^\w \x80-\uFFFF-]/;
 const PAGING = [PARAMETERS.page, PARAMETERS.perPage, PARAMETERS.cursor];
 
 /** The query with `page[size]` and `fields[posts]` under those names. `others` are the app's own parameters. */
 export function flatQuery(query: Parameters, others: readonly string[]): Parameters {
   const flat: Record<string, unknown> = Object.create(null) as Record<string, unknown>;
   for (const [name, value] of Object.entries(query)) {
-    // The specification keeps names of lower-case letters alone for itself.
-    if (/^[a-z]+$/.test(name) && !RESERVED.includes(name) && !others.includes(name)) {
+    if (NOT_FOR_APPS.test(name) && !RESERVED.includes(name) && !others.includes(name)) {
       throw badParameter(name, `JSON:API has no parameter ${quote(name)}. It has ${RESERVED.join(', ')}.`);
     }
     if (name !== 'page' && name !== 'fields') flat[name] = value;

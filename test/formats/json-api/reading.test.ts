@@ -103,6 +103,7 @@ describe('JSON:API, reading', () => {
       ['page=2', 400, 'page'],
       ['page[offset]=2', 400, 'page[offset]'],
       ['page[size]=many', 400, 'page[size]'],
+      ['a.b!=1', 400, 'a.b!'],
       ['expand=author', 400, 'expand'],
       ['filter[author.secret]=s1', 422, 'filter'],
     ]) {
