@@ -1,6 +1,7 @@
 import type { NextFunction, Request, Response } from 'express';
 import { ApiError } from '../core/errors.js';
 import { resolveLimits } from '../core/limits.js';
+import { remembered } from '../core/objects.js';
 import { DEFAULT_OFFER, type Offer } from '../formats/offer.js';
 import { outputOf } from '../formats/output.js';
 import { send, setHeaders } from '../formats/send.js';
@@ -51,7 +52,7 @@ export function controller(plan: Plan): Controller {
 
   const tables = new WeakMap<Offer, Endpoint[]>();
   function endpointsFor(offer: Offer): Endpoint[] {
-    return tables.get(offer) ?? tables.set(offer, endpointsOf(plan.routes(offer))).get(offer)!;
+    return remembered(tables, offer, () => endpointsOf(plan.routes(offer)));
   }
   // Routes that clash are a start-up error.
   endpointsFor(pipeline.offer ?? DEFAULT_OFFER);

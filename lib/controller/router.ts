@@ -1,4 +1,5 @@
 import express, { type Router } from 'express';
+import { remembered } from '../core/objects.js';
 import { withHashTables } from '../http/hash-tables.js';
 import type { Controller } from './controller.js';
 import { literalOf, segmentsOf } from './paths.js';
@@ -16,7 +17,7 @@ export function routerOf(controllers: readonly Controller[]): Router {
   for (const controller of controllers) {
     let branch = root;
     for (const name of segmentsOf(controller.path).map(literalOf)) {
-      branch = branch.below.get(name) ?? branch.below.set(name, { below: new Map() }).get(name)!;
+      branch = remembered(branch.below, name, (): Branch => ({ below: new Map() }));
     }
     branch.controller = controller;
   }

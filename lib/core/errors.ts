@@ -77,6 +77,9 @@ export function jsonPointer(steps: readonly (string | number)[]): string {
   return steps.map((step) => `/${String(step).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
 }
 
+/** The pointer to the `field` of a fault, such as `lines.0.price`. */
+export const fieldPointer = (field: string): string => jsonPointer(field ? field.split('.') : []);
+
 export function isErrorStatus(status: unknown): status is number {
   return Number.isInteger(status) && (status as number) >= 400 && (status as number) <= 599;
 }

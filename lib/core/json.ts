@@ -75,3 +75,6 @@ export function objectFrom(entries: readonly (readonly [string, unknown])[]): Re
 
 /** The indexes of a form's lists whose gaps were closed. Where any value fits, `a[2024]=x` means a name. */
 export const writtenIndexes = new WeakMap<readonly unknown[], readonly string[]>();
+
+/** One UTF-16 unit as JSON and JavaScript escape it. */
+export const unicodeEscape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;

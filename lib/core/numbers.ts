@@ -32,3 +32,8 @@ export function wireDecimal({ negative, whole, fraction }: DecimalDigits, scale 
   const padded = fraction.padEnd(scale, '0');
   return `${negative ? '-' : ''}${whole || '0'}${padded && '.'}${padded}`;
 }
+
+export const isInt64 = (integer: bigint): boolean => BigInt.asIntN(64, integer) === integer;
+
+/** Beyond this, a timer fires at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;

@@ -42,6 +42,17 @@ export function addTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
   else groups.set(key, [value]);
 }
 
+/** What `known` holds for `key`. The first call makes it. */
+export function remembered<K, V>(
+  known: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  make: (key: K) => V,
+): V {
+  let value = known.get(key);
+  if (value === undefined) known.set(key, (value = make(key)));
+  return value;
+}
+
 /** `wanted`, or that with the first number from 2 which makes it free. */
 export function unusedName(wanted: string, isTaken: (name: string) => boolean): string {
   let name = wanted;

@@ -1,7 +1,8 @@
 import { stringify } from 'csv-stringify/sync';
-import { isPlainObject, own, toList } from '../core/objects.js';
+import { isPlainObject, own } from '../core/objects.js';
 import { checkOptions, is } from '../core/options.js';
 import type { Selection } from '../resource/selection.js';
+import { columnNames, dataRows } from './data-rows.js';
 import type { Format } from './format.js';
 
 /** The options of `csvFormat()`. */
@@ -40,11 +41,8 @@ export function csvFormat(options: CsvFormatOptions = {}): Format {
       },
     },
     render(data, { records }) {
-      const items = toList(JSON.parse(JSON.stringify(data)) as unknown);
-      const rows = items.map((item) => (isPlainObject(item) ? item : { value: item }));
-      const columns = records
-        ? columnsOf(records.selection)
-        : [...new Set(rows.flatMap(Object.keys))].map((name) => [name]);
+      const rows = dataRows(JSON.parse(JSON.stringify(data)));
+      const columns = records ? columnsOf(records.selection) : columnNames(rows).map((name) => [name]);
       // A line of one null would be blank, and readers skip blank lines.
       const empty = columns.length === 1 ? '' : null;
       const header = columns.map((column) => cell(column.join('.')));

@@ -1,10 +1,8 @@
 import type { Row } from '../core/field.js';
 import { isList, isPlainObject, pick } from '../core/objects.js';
-import { currentUrl } from '../http/urls.js';
-import { isRead } from '../http/verbs.js';
 import { declaredLinks, relationUrls, selfUrl, type Shown } from '../resource/show.js';
 import type { Format } from './format.js';
-import { hrefs, pageMeta } from './page-links.js';
+import { hrefs, pageMeta, selfLink } from './page-links.js';
 import { problemFormat } from './problem.js';
 
 /**
@@ -20,7 +18,7 @@ export function halFormat(): Format {
     traits: { isDocument: true, isBrowsable: true, errors: problemFormat() },
     render(data, { records, page, links, isRoot }, req) {
       if (records && !records.many) return JSON.stringify(halRecord(records.shown[0]!));
-      const own = links ?? (req && isRead(req) ? { self: currentUrl(req) } : {});
+      const own = links ?? selfLink(req) ?? {};
       if (isRoot) return JSON.stringify({ _links: hrefs({ ...(data as Record<string, string>), ...own }) });
       const _links = hrefs(own);
       if (!isList(data)) return JSON.stringify({ _links, ...(isPlainObject(data) ? data : { value: data }) });

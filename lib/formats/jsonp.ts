@@ -1,7 +1,9 @@
 import type { Request } from 'express';
 import { ApiError, badParameter } from '../core/errors.js';
+import { unicodeEscape } from '../core/json.js';
 import { own } from '../core/objects.js';
 import { checkOptions, is } from '../core/options.js';
+import { hostUser } from '../http/caller.js';
 import { queryOf } from '../http/query-string.js';
 import { stateOf } from '../http/state.js';
 import { isRead } from '../http/verbs.js';
@@ -45,8 +47,7 @@ export function jsonpFormat(options: JsonpFormatOptions = {}): Format {
         callbackOf(req);
       },
       adjust(given, req) {
-        const { identity, user, session } = req as Request & { user?: object; session?: { user?: object } };
-        const known = identity ?? user ?? session?.user;
+        const known = req.identity ?? hostUser(req);
         const answer =
           known && known !== stateOf(req).tokenIdentity
             ? errorAnswer(new ApiError(403, 'JSONP needs a token: any site could read it with your session.'))
@@ -55,10 +56,7 @@ export function jsonpFormat(options: JsonpFormatOptions = {}): Format {
       },
     },
     render(data, _answer, req) {
-      const json = JSON.stringify(data).replace(
-        /[<\u2028\u2029]/g,
-        (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-      );
+      const json = JSON.stringify(data).replace(/[<\u2028\u2029]/g, unicodeEscape);
       // The comment keeps the client from choosing the first bytes, by which plug-ins sniff a file's type.
       return `/**/${req ? callbackOf(req) : 'callback'}(${json});`;
     },

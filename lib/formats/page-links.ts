@@ -1,5 +1,6 @@
 import type { Request } from 'express';
 import { currentUrl, urlToSet } from '../http/urls.js';
+import { isRead } from '../http/verbs.js';
 import { pageCount, type Page, type PageParameters } from '../query/paging.js';
 import type { HeaderNames } from './settings.js';
 
@@ -22,6 +23,11 @@ export function pageLinks(req: Request, page: Page, params: PageParameters): Pag
   if (page.number > 1) links.prev = at + Math.min(page.number - 1, last ?? Infinity);
   if (page.hasNext) links.next = at + (page.number + 1);
   return links;
+}
+
+/** The link of an answer that is not a page. The URL of a write would not give that answer again. */
+export function selfLink(req: Request | undefined): PageLinks | undefined {
+  return req && isRead(req) ? { self: currentUrl(req) } : undefined;
 }
 
 /** The figures of a page. Those that it lacks are `undefined`. */

@@ -1,4 +1,4 @@
-import { jsonPointer, LocatedError, statusText, type ApiError } from '../core/errors.js';
+import { fieldPointer, LocatedError, statusText, type ApiError } from '../core/errors.js';
 import { checkOptions, is } from '../core/options.js';
 import type { Format } from './format.js';
 
@@ -39,5 +39,5 @@ export function problemFormat(options: ProblemFormatOptions = {}): Format {
 
 /** The form of a pointer that the RFC's own example has. */
 function fragmentOf(field: string): string {
-  return `#${encodeURI(jsonPointer(field ? field.split('.') : []).toWellFormed()).replaceAll('#', '%23')}`;
+  return `#${encodeURI(fieldPointer(field).toWellFormed()).replaceAll('#', '%23')}`;
 }

@@ -11,3 +11,9 @@ export function callerKey(req: Request): string {
   if (id === '' || id === '[object Object]') throw new TypeError('An identity needs an "id" to tell callers apart.');
   return `id:${id}`;
 }
+
+/** The user whom the host app has signed in, where Passport and express-session apps keep one. */
+export function hostUser(req: Request): object | undefined {
+  const { user, session } = req as { user?: object; session?: { user?: object } };
+  return user ?? session?.user;
+}

@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
 import { ApiError, quote } from '../core/errors.js';
 import { limitNote } from '../core/limits.js';
-import { own } from '../core/objects.js';
+import { own, remembered } from '../core/objects.js';
 import { stateOf } from './state.js';
 
 type Bytes = Promise<Buffer | undefined>;
@@ -33,22 +33,13 @@ export function keepRawBody(req: IncomingMessage, _res: unknown, bytes: Buffer):
 
 /** The body after decompression; `undefined` if another parser has consumed it. Later parsers can still read it. */
 export function bodyBytes(req: IncomingMessage): Bytes {
-  return codingOf(req) === 'identity' ? wireBytes(req) : once(decoded, req, decompress);
+  return codingOf(req) === 'identity' ? wireBytes(req) : remembered(decoded, req, decompress);
 }
 
 /** The body as it was sent. */
 export function wireBytes(req: IncomingMessage): Bytes {
   const hasBody = req.headers['transfer-encoding'] !== undefined || Number(req.headers['content-length']) > 0;
-  return hasBody ? once(received, req, receive) : EMPTY;
-}
-
-function once(
-  known: WeakMap<IncomingMessage, Bytes>,
-  req: IncomingMessage,
-  read: (req: IncomingMessage) => Bytes,
-): Bytes {
-  if (!known.has(req)) known.set(req, read(req));
-  return known.get(req)!;
+  return hasBody ? remembered(received, req, receive) : EMPTY;
 }
 
 const codingOf = (req: IncomingMessage): string => req.headers['content-encoding']?.toLowerCase() || 'identity';

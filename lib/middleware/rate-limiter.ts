@@ -2,6 +2,7 @@ import type { Request, RequestHandler, Response } from 'express';
 import { MemoryStore, rateLimit, type RateLimitInfo, type Store } from 'express-rate-limit';
 import { LRUCache } from 'lru-cache';
 import { ApiError } from '../core/errors.js';
+import { LONGEST_TIMER_MS } from '../core/numbers.js';
 import type { Awaitable } from '../core/objects.js';
 import { checkOptions, is, required, rule } from '../core/options.js';
 import { SELECTION_RULES, type ActionSelection } from '../http/action-selection.js';
@@ -56,7 +57,6 @@ const ADVICE = {
   max: 'It is called "limit".',
   keyGenerator: 'Callers are told apart by req.identity.id, or else by address.',
 };
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 const unprepared = new WeakSet<Store>();
 
@@ -89,7 +89,7 @@ export function rateLimiter(options: RateLimiterOptions): RequestHandler {
   function windowStore(window: number): Store {
     if (windowStores.has(window)) return windowStores.get(window)!;
     const made = typeof store === 'function' ? store(window) : (store as Store);
-    if (made instanceof MemoryStore && window > LONGEST_TIMER) {
+    if (made instanceof MemoryStore && window > LONGEST_TIMER_MS) {
       throw new TypeError('rateLimiter: MemoryStore breaks beyond 24.8 days. Leave "store" out.');
     }
     void prepare(made, window);

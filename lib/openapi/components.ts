@@ -1,6 +1,6 @@
 import { pascalCase } from 'change-case';
 import type { JsonSchema } from '../core/json-schema.js';
-import { unusedName } from '../core/objects.js';
+import { remembered, unusedName } from '../core/objects.js';
 
 type Section = 'schemas' | 'responses' | 'headers' | 'securitySchemes';
 
@@ -11,7 +11,7 @@ export class Components {
 
   /** The name of what `build` makes, which runs once for each `owner` and wanted name, and may refer to itself. */
   name(section: Section, wanted: string, owner: unknown, build: (name: string) => unknown): string {
-    const known = this.names.get(owner) ?? this.names.set(owner, new Map()).get(owner)!;
+    const known = remembered(this.names, owner, () => new Map<string, string>());
     if (known.has(wanted)) return known.get(wanted)!;
     const entries = (this.sections[section] ??= {});
     const name = unusedName(wanted.replace(/[^\w.-]+/g, '_'), (each) => Object.hasOwn(entries, each));

@@ -1,7 +1,7 @@
 import type { RequestHandler } from 'express';
 import type { Controller } from '../controller/controller.js';
 import { controllersOf } from '../controller/router.js';
-import { isList, isPlainObject, toList } from '../core/objects.js';
+import { isPlainObject, toList } from '../core/objects.js';
 
 /** What would be given to one `app.use()`: routers of ours, and the middleware in front of them. */
 export type Stack = RequestHandler | readonly RequestHandler[];
@@ -19,7 +19,7 @@ export interface Mount {
 
 /** @internal */
 export function mountsOf(owner: string, api: Api): Mount[] {
-  const stacks = isPlainObject(api) && !isList(api) ? (api as Record<string, Stack>) : { '': api as Stack };
+  const stacks = isPlainObject(api) ? (api as Record<string, Stack>) : { '': api };
   const mounts = Object.entries(stacks).flatMap(([path, stack]) => {
     if (!/^(\/(:\w+|[^/:*?{}()]*))*$/.test(path)) {
       throw new TypeError(

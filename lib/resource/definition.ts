@@ -39,6 +39,9 @@ export const ownFields = (on: FieldPairs): string[] => on.map(([field]) => field
 export const otherFields = (on: FieldPairs): string[] => on.map(([, field]) => field);
 export const reversed = (on: FieldPairs): FieldPairs => on.map(([own, other]) => [other, own]);
 
+/** Whether the values that a relation links by are the other record's id. */
+export const refersToKey = ({ on, target }: Relation): boolean => otherFields(on).join() === target.model.key.join();
+
 /** The fields of a foreign key that serve it alone, and not the key or another foreign key as well. */
 export function exclusiveFields({ model, parents }: Definition, foreignKey: readonly string[]): readonly string[] {
   if (foreignKey.length === 1) return foreignKey;

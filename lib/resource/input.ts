@@ -7,6 +7,7 @@ import { Invalid } from '../core/values.js';
 import type { Definition, Relation } from './definition.js';
 import { readTextual, readTyped } from './input-value.js';
 import { Linkage } from './linkage.js';
+import { vanishesInUrl } from './record-id.js';
 import { isSchema, validate } from './schema.js';
 import type { View } from './view.js';
 
@@ -76,7 +77,7 @@ export async function checkDraft(draft: Draft): Promise<void> {
       if (!stored && isRequired(view.resource, name, field)) addFault(draft, name, 'is required');
     } else if (value === null) {
       if (!mayBeNull(view.resource, name, field)) addFault(draft, name, 'is required');
-    } else if (isKey && (value === '' || value === '.' || value === '..')) {
+    } else if (isKey && vanishesInUrl(value)) {
       addFault(draft, name, 'is part of the URL, so it cannot be empty, "." or ".."');
     } else {
       const fault = checkBounds(field, value);

@@ -1,5 +1,5 @@
 import type { Field } from '../core/field.js';
-import { isList } from '../core/objects.js';
+import { isList, remembered } from '../core/objects.js';
 import { exclusiveFields, ownFields, type Definition, type Relation } from './definition.js';
 
 /** What a resource consists of for one caller. Nothing hidden is in here. */
@@ -47,11 +47,8 @@ const fixed = new WeakMap<Definition, Members>();
 
 /** The members by the options that are lists. Where both are, this is what every caller gets. */
 export function fixedMembers(resource: Definition): Members {
-  let members = fixed.get(resource);
-  if (!members) {
+  return remembered(fixed, resource, () => {
     const { hidden, readOnly } = resource.options;
-    members = membersOf(resource, isList(hidden) ? hidden : [], isList(readOnly) ? readOnly : []);
-    fixed.set(resource, members);
-  }
-  return members;
+    return membersOf(resource, isList(hidden) ? hidden : [], isList(readOnly) ? readOnly : []);
+  });
 }

@@ -19,8 +19,10 @@ export function segmentOf({ key }: ModelAdapter, row: Row): string | undefined {
     );
   }
   const segment = parts.length === 1 ? parts[0]! : parts.join(parts.some((part) => part.includes('%2C')) ? ',' : '%2C');
-  return segment === '' || segment === '.' || segment === '..' ? undefined : segment;
+  return vanishesInUrl(segment) ? undefined : segment;
 }
+
+export const vanishesInUrl = (segment: unknown): boolean => segment === '' || segment === '.' || segment === '..';
 
 /** The inverse of {@link segmentOf}, for a segment whose escapes are known to be valid. */
 export function keyFromSegment(model: ModelAdapter, segment: string): Row | undefined {

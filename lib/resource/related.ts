@@ -2,7 +2,7 @@ import { allOf, NOTHING, type Condition } from '../core/condition.js';
 import type { Row } from '../core/field.js';
 import { addTo } from '../core/objects.js';
 import { withTieBreakers } from '../query/sort.js';
-import { otherFields, reversed, type Relation } from './definition.js';
+import { otherFields, ownFields, reversed, type Relation } from './definition.js';
 import { pairedValues, pairedWith, tupleKey, valuesOf } from './pairing.js';
 import { allowedRows, findRows, scoped, tooManyRelated, viewable } from './rows.js';
 import { viewOf, type View } from './view.js';
@@ -82,7 +82,7 @@ async function loadThrough(where: Condition, relation: Relation, target: View, l
   }
 
   // A junction without a unique key may hold a link twice.
-  const linkFields = [...otherFields(relation.on), ...through.on.map(([field]) => field)];
+  const linkFields = [...otherFields(relation.on), ...ownFields(through.on)];
   const linksByRow = new Map<unknown, Row[]>();
   for (const link of new Map(links.map((link) => [tupleKey(valuesOf(link, linkFields)), link])).values()) {
     addTo(linksByRow, tupleKey(pairedValues(link, through.on, model) ?? []), link);

@@ -1,7 +1,7 @@
 import { matching } from '../core/condition.js';
 import type { Row } from '../core/field.js';
 import { pick } from '../core/objects.js';
-import { otherFields, ownFields, reversed } from './definition.js';
+import { otherFields, ownFields, refersToKey, reversed } from './definition.js';
 import { hasUnseenParent, pointAt, unset } from './foreign-key.js';
 import type { Draft } from './input.js';
 import type { Linkage } from './linkage.js';
@@ -37,10 +37,11 @@ export async function relinkParent({ caller }: Write, draft: Draft, linkage: Lin
   if (!pointAt(draft, relation, tie)) throw readOnly(linkage);
 }
 
-function linkedId({ relation: { on, target } }: Linkage, row: Row): string | null | undefined {
+function linkedId({ relation }: Linkage, row: Row): string | null | undefined {
+  const { on, target } = relation;
   const key = pairedRow(row, on, target.model);
   if (!key) return null;
-  return otherFields(on).join() === target.model.key.join() ? idOf(target.model, key) : undefined;
+  return refersToKey(relation) ? idOf(target.model, key) : undefined;
 }
 
 /** Links and unlinks records of a `hasOne`, `hasMany` or `manyToMany`. Those that the caller cannot view stay. */

@@ -50,14 +50,14 @@ export async function saveRecords(view: View, submitted: Submitted, stored?: Row
   };
 
   // With several records, a first pass finds the faults of all of them before any hook runs.
-  const isNested = (): boolean => Object.keys(input).some((name) => view.members.relations.has(name));
-  if (isBatch || isNested()) await run(startPass(view.caller, submitted, true));
+  const isNested = !isBatch && Object.keys(input).some((name) => view.members.relations.has(name));
+  if (isBatch || isNested) await run(startPass(view.caller, submitted, true));
   const pass = startPass(view.caller, submitted, false);
   const rows = (await run(pass)) as Row[];
 
   // Checked last, because a scope may depend on the records that were nested. Later writes may have changed a row, too.
   const latest = new Map<Row, Row>();
-  const mayHaveChanged = pass.written.length > 1 || isNested() || view.resource.options.hooks !== undefined;
+  const mayHaveChanged = pass.written.length > 1 || isNested || view.resource.options.hooks !== undefined;
   const roots = new Set(mayHaveChanged ? rows : []);
   for (const [writer, row] of pass.written) {
     if (writer.scope === EVERYTHING && !roots.has(row)) continue;

@@ -1,6 +1,6 @@
 import type { Field, FieldType } from '../../core/field.js';
 import { objectFrom } from '../../core/json.js';
-import { wireInteger } from '../../core/numbers.js';
+import { isInt64, wireInteger } from '../../core/numbers.js';
 import { isList, isPlainObject } from '../../core/objects.js';
 import { Invalid, readValue } from '../../core/values.js';
 import type { Driver } from './driver.js';
@@ -9,7 +9,7 @@ const ENCODERS: Partial<Record<FieldType, (value: never, driver: Driver, field: 
   integer(value: number | string, { Long }) {
     const whole = BigInt(value);
     // The driver writes a number of 32 bits as an int, and any other as a double. Only a filter goes beyond 64 bits.
-    const needsLong = whole !== BigInt.asIntN(32, whole) && whole === BigInt.asIntN(64, whole);
+    const needsLong = whole !== BigInt.asIntN(32, whole) && isInt64(whole);
     return needsLong ? Long.fromBigInt(whole) : Number(value);
   },
   decimal: (value: string, { Decimal128 }) => Decimal128.fromString(value),

@@ -1,6 +1,7 @@
 import type { ClientSession, MongoClient } from 'mongodb';
 import { ambient, type Ambient } from '../../core/ambient.js';
 import { ModelError } from '../../core/model.js';
+import { remembered } from '../../core/objects.js';
 import { turns, type InTurn } from '../turns.js';
 import { clientOf } from './driver.js';
 import { isTransient, translated } from './failures.js';
@@ -34,8 +35,7 @@ export interface Sessions {
 const byClient = new WeakMap<MongoClient, Shared>();
 
 function sharedBy(client: MongoClient): Shared {
-  if (!byClient.has(client)) byClient.set(client, { open: ambient(), hasTurn: ambient(), inTurn: turns() });
-  return byClient.get(client)!;
+  return remembered(byClient, client, (): Shared => ({ open: ambient(), hasTurn: ambient(), inTurn: turns() }));
 }
 
 export function sessions(collection: object, mapping: Mapping, hasTransactions: boolean): Sessions {

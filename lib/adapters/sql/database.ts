@@ -1,6 +1,6 @@
 import type { Kysely } from 'kysely';
 import { ModelError, type ModelAdapter } from '../../core/model.js';
-import { own } from '../../core/objects.js';
+import { own, remembered } from '../../core/objects.js';
 import { unknownName } from '../../core/options.js';
 import type { Ask, Dialect, Table } from './dialect.js';
 import { kyselyOfSession, poolOfKysely } from './kysely.js';
@@ -114,8 +114,7 @@ function database<Tables>(session: Session, tables: Table[], kysely: () => Kysel
   }
 
   function modelOf(name: string): ModelAdapter {
-    if (!plainModels.has(name)) plainModels.set(name, makeModel(name, {}));
-    return plainModels.get(name)!;
+    return remembered(plainModels, name, () => makeModel(name, {}));
   }
 
   return {

@@ -1,5 +1,6 @@
 import type { Kysely } from 'kysely';
 import { FIELD_TYPES, type Field } from '../../core/field.js';
+import { LONGEST_TIMER_MS } from '../../core/numbers.js';
 import { own } from '../../core/objects.js';
 import { checkOptions, is, rule, unknownName, withDefaults } from '../../core/options.js';
 import type { Table } from './dialect.js';
@@ -31,15 +32,12 @@ export interface ModelOptions<Row extends object = Record<string, unknown>> {
   readonly key?: (keyof Row & string) | readonly (keyof Row & string)[];
 }
 
-// Beyond this, a timer fires at once.
-const LONGEST_TIMEOUT = 2 ** 31 - 1;
-
 export function checkDatabaseOptions<Tables>(options: DatabaseOptions<Tables>): void {
   checkOptions('openDatabase', options, {
     schema: is.text,
     timeoutMs: rule(
-      `a whole number from 1 to ${LONGEST_TIMEOUT}`,
-      (value) => is.positiveInteger.test(value) && (value as number) <= LONGEST_TIMEOUT,
+      `a whole number from 1 to ${LONGEST_TIMER_MS}`,
+      (value) => is.positiveInteger.test(value) && (value as number) <= LONGEST_TIMER_MS,
     ),
     poolSize: is.positiveInteger,
     create: is.boolean,

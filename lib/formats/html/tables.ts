@@ -1,7 +1,8 @@
 import { isComparable, type Field } from '../../core/field.js';
-import { isList, isPlainObject } from '../../core/objects.js';
+import { isPlainObject } from '../../core/objects.js';
 import type { Selection } from '../../resource/selection.js';
 import { relationUrls, selfUrl, type Shown } from '../../resource/show.js';
+import { columnNames, dataRows } from '../data-rows.js';
 import { link, markup, type Content, type Markup } from './markup.js';
 
 /** How a list is sorted by a field, and the URL that sorts it the other way. */
@@ -89,8 +90,8 @@ export function recordsTable(selection: Selection, records: readonly Shown[], so
 export function dataTable(data: unknown): Markup {
   if (isPlainObject(data))
     return fieldTable(Object.entries(data).map(([name, value]) => [name, cell(text(value), value)]));
-  const rows = (isList(data) ? data : [data]).map((item) => (isPlainObject(item) ? item : { value: item }));
-  const names = [...new Set(rows.flatMap(Object.keys))];
+  const rows = dataRows(data);
+  const names = columnNames(rows);
   return listTable(
     names.map((name) => markup`<th scope="col">${name}</th>`),
     rows.map((row) =>

@@ -1,5 +1,5 @@
 import type { Row } from '../../core/field.js';
-import { pick } from '../../core/objects.js';
+import { pick, remembered } from '../../core/objects.js';
 import { digest } from '../../http/conditional.js';
 import type { Relation } from '../../resource/definition.js';
 import { pairedRow } from '../../resource/pairing.js';
@@ -94,11 +94,11 @@ export function compoundDocument({ selection, shown, many, owner }: Records, nam
     if (view.members.showsKey && !isPrimary) return id;
     const { model } = view.resource;
     const sameAs = view.members.showsKey || model.key.length === 0 ? row : `${type}/${idOf(model, row)}`;
-    if (!numbered.has(sameAs)) {
-      const copy = copies.set(`${type}/${id}`, (copies.get(`${type}/${id}`) ?? 0) + 1).get(`${type}/${id}`)!;
-      numbered.set(sameAs, copy === 1 ? id : `${id}-${copy}`);
-    }
-    return numbered.get(sameAs)!;
+    return remembered(numbered, sameAs, () => {
+      const copy = (copies.get(`${type}/${id}`) ?? 0) + 1;
+      copies.set(`${type}/${id}`, copy);
+      return copy === 1 ? id : `${id}-${copy}`;
+    });
   }
 
   /** Writes one level of records, and gives what identifies each. */

@@ -1,5 +1,12 @@
 import type { Request } from 'express';
-import { jsonPointer, LocatedError, statusText, type ApiError, type FieldError } from '../../core/errors.js';
+import {
+  fieldPointer,
+  jsonPointer,
+  LocatedError,
+  statusText,
+  type ApiError,
+  type FieldError,
+} from '../../core/errors.js';
 import type { Row } from '../../core/field.js';
 import { outputOf, type Attempt } from '../output.js';
 import { sendsDocument } from './media-type.js';
@@ -24,7 +31,7 @@ export function errorObjects(error: ApiError, req: Request, namesOf: NamesOf): R
 }
 
 function inPlainBody({ field, message }: FieldError): FieldError {
-  return { field: jsonPointer(field ? field.split('.') : []), message };
+  return { field: fieldPointer(field), message };
 }
 
 /** Restates a fault with a pointer into the document, and in its names. */

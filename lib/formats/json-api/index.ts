@@ -2,14 +2,12 @@ import type { Request } from 'express';
 import type { Row } from '../../core/field.js';
 import { checkOptions, is } from '../../core/options.js';
 import { queryOf } from '../../http/query-string.js';
-import { currentUrl } from '../../http/urls.js';
-import { isRead } from '../../http/verbs.js';
 import type { Parameters } from '../../query/parameters.js';
 import type { Naming } from '../../resource/client-target.js';
 import { kebabPath } from '../../resource/inflection.js';
 import type { Resource } from '../../resource/options.js';
 import type { Answer, Format } from '../format.js';
-import { pageMeta } from '../page-links.js';
+import { pageMeta, selfLink } from '../page-links.js';
 import { DEFAULT_HEADERS } from '../settings.js';
 import { compoundDocument } from './document.js';
 import { errorObjects } from './errors.js';
@@ -55,7 +53,7 @@ export function jsonApiFormat(options: JsonApiFormatOptions = {}): Format {
 
   function document({ data, error, records, page, links }: Answer, req: Request | undefined): Row {
     if (error) return { errors: errorObjects(error, req!, namesOf) };
-    const self = links ?? (req && isRead(req) ? { self: currentUrl(req) } : undefined);
+    const self = links ?? selfLink(req);
     const meta: Row = {};
     for (const [name, value] of Object.entries(page ? pageMeta(page) : {})) meta[metaNames.get(name)!] = value;
     if (!records) return { links: self, meta: { ...meta, result: data } };

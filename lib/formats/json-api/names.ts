@@ -1,6 +1,6 @@
-import { unusedName } from '../../core/objects.js';
+import { remembered, unusedName } from '../../core/objects.js';
 import type { Naming } from '../../resource/client-target.js';
-import { otherFields, type Definition, type Relation } from '../../resource/definition.js';
+import { refersToKey, type Definition, type Relation } from '../../resource/definition.js';
 import { fixedMembers, type Members } from '../../resource/members.js';
 import type { Resource } from '../../resource/options.js';
 
@@ -38,16 +38,17 @@ export function namesBy(typeName: (resource: Resource) => string, memberName: (n
     }
     return { type: typeName(resource), own, spelled: new Map([...own].map(([spelled, name]) => [name, spelled])) };
   }
-  return (resource) => known.get(resource) ?? known.set(resource, makeNames(resource)).get(resource)!;
+  return (resource) => remembered(known, resource, makeNames);
 }
 
 /** Whether a record's own fields tell the id of its parent, so that the linkage costs no query. */
-export function tellsLinkage({ kind, on, target }: Relation, members: Members): boolean {
+export function tellsLinkage(relation: Relation, members: Members): boolean {
+  const { kind, on, target } = relation;
   return (
     kind === 'belongsTo' &&
     on.every(([field]) => members.fields.has(field)) &&
     fixedMembers(target).showsKey &&
-    otherFields(on).join() === target.model.key.join()
+    refersToKey(relation)
   );
 }
 

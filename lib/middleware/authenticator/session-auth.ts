@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import { ApiError } from '../../core/errors.js';
 import { checkOptions, is, rule } from '../../core/options.js';
+import { hostUser } from '../../http/caller.js';
 import type { Context } from '../../http/context.js';
 import { rootUrl } from '../../http/urls.js';
 import { challengeOf, REALM, toIdentity, type Found, type SessionMethod } from './method.js';
@@ -31,7 +32,7 @@ const SAFE_VERBS = new Set(['GET', 'HEAD', 'OPTIONS']);
  */
 export function sessionAuth(options: SessionAuthOptions = {}): SessionMethod {
   checkOptions('sessionAuth', options, RULES);
-  const { findIdentity = hostUser, trustedOrigins = [] } = options;
+  const { findIdentity = ({ req }: Context) => hostUser(req), trustedOrigins = [] } = options;
   const trusted = new Set(trustedOrigins.map((origin) => new URL(origin).origin));
   return {
     async adopt(context) {
@@ -45,11 +46,6 @@ export function sessionAuth(options: SessionAuthOptions = {}): SessionMethod {
     challenge: challengeOf('Session', options.realm),
     securityScheme: { type: 'apiKey', in: 'cookie', name: options.cookie ?? 'connect.sid' },
   };
-}
-
-function hostUser({ req }: Context): Found {
-  const { user, session } = req as { user?: object; session?: { user?: object } };
-  return user ?? session?.user;
 }
 
 /** Browsers send one of these headers with every write, and pages cannot set them. Other clients send neither. */

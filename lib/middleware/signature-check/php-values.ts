@@ -1,5 +1,7 @@
 import { parse } from 'content-type';
+import { unicodeEscape } from '../../core/json.js';
 import { DEFAULT_LIMITS } from '../../core/limits.js';
+import { isInt64 } from '../../core/numbers.js';
 import type { SignedRequest } from './scheme.js';
 
 /** A PHP array keeps its keys in the order given, which an object with integer keys would not. */
@@ -69,10 +71,7 @@ function phpJsonDecode(text: string): PhpValue {
 /** Outside this range PHP switches to exponents, whose spelling depends on its settings. */
 export function phpNumber(value: number | bigint): string {
   const size = Math.abs(Number(value));
-  const isPlain =
-    typeof value === 'bigint'
-      ? BigInt.asIntN(64, value) === value
-      : Object.is(value, 0) || (size >= 1e-4 && size < 1e14);
+  const isPlain = typeof value === 'bigint' ? isInt64(value) : Object.is(value, 0) || (size >= 1e-4 && size < 1e14);
   if (!isPlain) throw new Error('A number is too large or too small to be signed. Send it as a string.');
   return String(value);
 }
@@ -81,8 +80,7 @@ export function phpNumber(value: number | bigint): string {
 export function phpJson(value: PhpValue): string {
   if (typeof value === 'number' || typeof value === 'bigint') return phpNumber(value);
   if (!(value instanceof Map)) {
-    const escape = (unit: string): string =>
-      unit === '/' ? '\\/' : `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    const escape = (unit: string): string => (unit === '/' ? '\\/' : unicodeEscape(unit));
     return JSON.stringify(value).replace(/[/\u0080-\uffff]/g, escape);
   }
   const entries = [...value];

@@ -1,4 +1,5 @@
 import type { Field, FieldType } from '../../../core/field.js';
+import { isInt64 } from '../../../core/numbers.js';
 import { isList } from '../../../core/objects.js';
 import type { Codec } from '../dialect.js';
 import { textReader } from '../readers.js';
@@ -98,8 +99,6 @@ function writer({ type }: Field, { name, labels }: ColumnType): Codec['write'] {
       };
   }
 }
-
-const isInt64 = (integer: bigint): boolean => BigInt.asIntN(64, integer) === integer;
 
 function arrayCodec(item: Field, type: ColumnType): Codec {
   const readItem = textReader(item);

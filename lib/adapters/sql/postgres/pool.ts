@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import type * as Pg from 'pg';
 import { ModelError } from '../../../core/model.js';
+import { remembered } from '../../../core/objects.js';
 import { loadPeer } from '../../../core/peers.js';
 import { readyWithin, settledWithin, type Connection, type Pool, type PoolSettings } from '../pool.js';
 
@@ -47,8 +48,7 @@ function postgresConnection(client: Pg.PoolClient, statements: { arePrepared: bo
   function nameOf(sql: string): string | undefined {
     if (!statements.arePrepared || sql.length > LONGEST_PREPARED) return undefined;
     // A pooler such as PgBouncer shares the server's sessions, so a name must mean the same on every connection.
-    if (!names.has(sql)) names.set(sql, hash('sha256', sql, 'base64url'));
-    return names.get(sql);
+    return remembered(names, sql, () => hash('sha256', sql, 'base64url'));
   }
 
   return {

@@ -1,5 +1,5 @@
 import type { Field } from '../../../core/field.js';
-import { decimalDigits, wireDecimal } from '../../../core/numbers.js';
+import { decimalDigits, isInt64, wireDecimal } from '../../../core/numbers.js';
 import type { Codec } from '../dialect.js';
 import { textReader } from '../readers.js';
 import { canonical, nearbyDays, rounded, spell, type Spelling } from './canonical.js';
@@ -148,7 +148,7 @@ const isUsualNumber = (text: string): boolean => plain(text) === text && String(
 
 function int64(digits: string): bigint | undefined {
   const integer = BigInt(digits);
-  return BigInt.asIntN(64, integer) === integer ? integer : undefined;
+  return isInt64(integer) ? integer : undefined;
 }
 
 function nearestNumber(text: string): number | bigint {
